@@ -1,0 +1,34 @@
+// Bundles each program into dist/. `npm run build -- cli` builds the named ones alone.
+import { type BuildOptions, build } from 'esbuild';
+import { dependencies } from '../package.json';
+
+// The oldest runtime that development supports is Electron 25: Node 18 and Chrome 114.
+const forNode: BuildOptions = {
+  platform: 'node',
+  target: 'node18',
+  external: ['electron', ...Object.keys(dependencies)],
+};
+
+const PROGRAMS: Record<string, BuildOptions> = {
+  cli: { ...forNode, entryPoints: ['cli/main.ts'] },
+  core: { ...forNode, entryPoints: ['core/index.ts'] },
+  helper: { ...forNode, entryPoints: ['core/drives/helper/main.ts'] },
+  electron: { ...forNode, entryPoints: ['electron/main.ts', 'electron/preload.ts', 'electron/worker.ts'] },
+  renderer: {
+    platform: 'browser',
+    target: 'chrome114',
+    entryPoints: ['renderer/main.tsx', 'renderer/index.html'],
+    loader: { '.html': 'copy', '.svg': 'file', '.png': 'file', '.woff2': 'file' },
+    define: { 'process.env.NODE_ENV': '"production"' },
+    minify: true,
+  },
+};
+
+async function main(wanted: string[]): Promise<void> {
+  const chosen = Object.entries(PROGRAMS).filter(([name]) => wanted.length === 0 || wanted.includes(name));
+  await Promise.all(
+    chosen.map(([name, options]) => build({ ...options, bundle: true, outdir: `dist/${name}`, logLevel: 'warning' })),
+  );
+}
+
+main(process.argv.slice(2)).catch(() => process.exit(1));

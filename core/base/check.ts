@@ -1,0 +1,12 @@
+/** A check that did not run is `skipped`, never `pass`. */
+export type Status = 'pass' | 'warn' | 'fail' | 'skipped';
+
+export interface Check {
+  id: string;
+  status: Status;
+  message: string;
+  /** The file on the stick that the check is about. */
+  path?: string;
+  /** What to do about a warning or a failure. */
+  advice?: string;
+}

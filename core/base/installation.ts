@@ -1,0 +1,16 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export { version as VERSION } from '../../package.json';
+
+/** The folder that holds package.json: a checkout, an installed package or the app's archive. */
+export function installationRoot(): string {
+  let folder = __dirname;
+  while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder);
+  return folder;
+}
+
+/** A file that ships with Bootproof, such as `efi-payload/prebuilt/BOOTX64.EFI`. */
+export function shippedFile(path: string): string {
+  return join(installationRoot(), path);
+}
