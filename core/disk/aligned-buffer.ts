@@ -19,3 +19,21 @@ export function alignedBuffer(size: number): Buffer {
 export function isAligned(bytes: Buffer): boolean {
   return alignedStores.has(bytes.buffer) && bytes.byteOffset % DIRECT_IO_ALIGNMENT_BYTES === 0;
 }
+
+/** The garbage collector does not feel WebAssembly memory, so large buffers are lent and taken back. */
+const idle = new Map<number, Buffer[]>();
+
+/** Lends buffers, with any contents. No read or write may still be using one when `use` settles. */
+export async function withAlignedBuffers<T>(
+  count: number,
+  size: number,
+  use: (buffers: readonly Buffer[]) => Promise<T>,
+): Promise<T> {
+  const pool = idle.get(size) ?? [];
+  idle.set(size, pool);
+  const buffers = Array.from({ length: count }, () => pool.pop() ?? alignedBuffer(size));
+  const result = await use(buffers);
+  // After a failure they are dropped: a stalled drive may yet finish a read that was given up on.
+  pool.push(...buffers);
+  return result;
+}

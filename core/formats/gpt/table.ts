@@ -1,0 +1,69 @@
+/// <reference path="./gpt-package.d.ts" />
+import GPT from 'gpt';
+import { MiB, roundDown } from '../../base/sizes';
+import type { Geometry, Range } from '../../disk/disk';
+import { encodeProtectiveMbr } from './mbr';
+
+export const PARTITION_ALIGNMENT_BYTES = MiB;
+
+export const PartitionType = {
+  esp: 'c12a7328-f81f-11d2-ba4b-00a0c93ec93b',
+  basicData: 'ebd0a0a2-b9e5-4433-87c0-68b6b72699c7',
+  linuxData: '0fc63daf-8483-4772-8e79-3d69d8477de4',
+} as const;
+
+/** GUIDs are in lower case; offset and size in bytes. */
+export interface Partition extends Range {
+  type: string;
+  guid: string;
+  name: string;
+  attributes?: bigint;
+}
+
+export interface PartitionTable {
+  diskGuid: string;
+  partitions: Partition[];
+}
+
+export interface EncodedTable {
+  /** From sector 0: the protective MBR, the header, the entries. */
+  primary: Buffer;
+  /** Up to the last sector: the entries, the header. */
+  backup: Buffer;
+}
+
+export const MAX_PARTITIONS = GPT.TABLE_MIN_SIZE / GPT.TABLE_ENTRY_SIZE;
+const NAME_UNITS = 36;
+
+/** The aligned range that partitions may take. */
+export function usableRange({ size, sectorSize }: Geometry): Range {
+  const end = roundDown(size - GPT.TABLE_MIN_SIZE - sectorSize, PARTITION_ALIGNMENT_BYTES);
+  return { offset: PARTITION_ALIGNMENT_BYTES, size: Math.max(end - PARTITION_ALIGNMENT_BYTES, 0) };
+}
+
+export function encodeTable(table: PartitionTable, { size, sectorSize }: Geometry): EncodedTable {
+  const sectors = size / sectorSize;
+  const entrySectors = GPT.TABLE_MIN_SIZE / sectorSize;
+  const gpt = new GPT({
+    blockSize: sectorSize,
+    guid: table.diskGuid,
+    backupLBA: BigInt(sectors - 1),
+    // Windows moves a misplaced backup table by itself, and damages the primary one in doing so
+    // unless the first usable sector is the lowest possible. Partitions are aligned instead.
+    firstLBA: BigInt(2 + entrySectors),
+    lastLBA: BigInt(sectors - 2 - entrySectors),
+  });
+  gpt.partitions = table.partitions.map(
+    (partition) =>
+      new GPT.PartitionEntry({
+        type: partition.type,
+        guid: partition.guid,
+        name: partition.name.slice(0, NAME_UNITS),
+        firstLBA: BigInt(partition.offset / sectorSize),
+        lastLBA: BigInt((partition.offset + partition.size) / sectorSize - 1),
+        attr: partition.attributes ?? 0n,
+      }),
+  );
+  const firstSector = Buffer.concat([encodeProtectiveMbr(sectors)], sectorSize);
+  return { primary: Buffer.concat([firstSector, gpt.write()]), backup: gpt.writeBackupFromPrimary() };
+}

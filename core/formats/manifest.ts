@@ -1,0 +1,61 @@
+import { FormatError } from '../base/errors';
+
+// Lists of digests, one to a line. The loader reads both kinds too.
+
+const DIGEST_CHARACTERS = 64;
+const ZERO_DIGEST = '0'.repeat(DIGEST_CHARACTERS);
+
+/** Each file's SHA-256 in hex, by its path from `/`. */
+export type Manifest = Map<string, string>;
+
+/** The form that `sha256sum -c` reads. It needs no escapes: FAT forbids backslashes and line breaks in names. */
+export function formatManifest(manifest: Iterable<readonly [path: string, sha256: string]>): Buffer {
+  return Buffer.from(Array.from(manifest, ([path, sha256]) => `${sha256}  ${path.slice(1)}\n`).join(''));
+}
+
+/** Known before any file has been read, so that a plan can give the manifest its place. */
+export function manifestSize(paths: Iterable<string>): number {
+  let size = 0;
+  for (const path of paths) size += DIGEST_CHARACTERS + Buffer.byteLength(path) + 2;
+  return size;
+}
+
+export function parseManifest(bytes: Buffer): Manifest {
+  const manifest: Manifest = new Map();
+  for (const [sha256, name] of digestLines(bytes)) {
+    if (manifest.has(`/${name}`)) throw new FormatError(`It lists ${name} twice.`);
+    manifest.set(`/${name}`, sha256);
+  }
+  return manifest;
+}
+
+/** The digest of a partition's first `size` bytes. */
+export interface PartitionDigest {
+  guid: string;
+  size: number;
+  sha256?: string;
+}
+
+/** A digest that is not known yet is written as zeros, which gives the list its final size. */
+export function formatPartitionDigests(partitions: readonly PartitionDigest[]): Buffer {
+  return Buffer.from(partitions.map(({ sha256 = ZERO_DIGEST, guid, size }) => `${sha256}  ${guid} ${size}\n`).join(''));
+}
+
+export function parsePartitionDigests(bytes: Buffer): Required<PartitionDigest>[] {
+  return Array.from(digestLines(bytes), ([sha256, rest]) => {
+    const [, guid, size] = /^([0-9a-f-]{36}) (\d{1,15})$/.exec(rest) ?? [];
+    if (!guid) throw new FormatError('A line does not give a partition GUID and a size.');
+    return { guid, size: Number(size), sha256 };
+  });
+}
+
+/** Strict on purpose: nothing vouches for the manifest, so any changed byte in it must show. */
+function* digestLines(bytes: Buffer): Generator<[sha256: string, rest: string]> {
+  for (let start = 0, line = 1; start < bytes.length; line++) {
+    const end = bytes.indexOf('\n', start);
+    const [, sha256, rest] = /^([0-9a-f]{64}) {2}([^\n]+)$/.exec(bytes.toString('utf8', start, Math.max(end, 0))) ?? [];
+    if (!sha256 || !rest) throw new FormatError(`Line ${line} is not a SHA-256 and a name.`);
+    yield [sha256, rest];
+    start = end + 1;
+  }
+}

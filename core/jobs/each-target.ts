@@ -1,0 +1,145 @@
+import { Cancelled, messageOf, Refusal, throwIfCancelled } from '../base/errors';
+import type { Phase, Task, Watcher } from '../base/progress';
+import type { Disk, Geometry } from '../disk/disk';
+import { type Medium, openMedia } from '../targets/medium';
+import { chooseTargets, type Guards, type Target, type TargetRequest } from '../targets/target';
+
+export interface EraseOptions extends Watcher, Guards {
+  /** The last word before anything is destroyed, asked once every known error has been raised. Throws to refuse. */
+  confirm?: (targets: Target[], warnings: string[]) => Promise<void>;
+}
+
+export interface Outcome<Result> {
+  target: string;
+  ok: boolean;
+  /** Present when the job ran to its end, even if its verdict is bad. */
+  result?: Result;
+  /** What went wrong, and the state that the target is in. */
+  error?: string;
+  cancelled?: boolean;
+  /** The target was refused or given up before the first write. */
+  untouched?: boolean;
+}
+
+export interface EraseJob<Result extends { ok: boolean }> {
+  sources: readonly string[];
+  warnings?: string[];
+  /** The geometry of a new image. Without this, an image must exist and keeps its size. */
+  imageGeometry?(): Geometry;
+  /** Raises what can be known in advance for one target, and returns the work itself. */
+  plan(geometry: Geometry, target: Target, index: number): (medium: Medium, task: Task) => Promise<Result>;
+  /** Slow checks of the input, made after the quick ones and before the confirmation. */
+  check?(): Promise<void>;
+}
+
+/**
+ * The frame of every job that destroys what its targets hold. Guards, plans and confirmation come
+ * first for all targets, and throw. After that the targets run side by side, each to its own outcome.
+ */
+export async function eraseEach<Result extends { ok: boolean }>(
+  requests: readonly TargetRequest[],
+  options: EraseOptions,
+  job: EraseJob<Result>,
+): Promise<Outcome<Result>[]> {
+  const targets = await chooseTargets(requests, { ...options, mode: 'erase', sources: job.sources });
+  const planned = targets.map((target, index) => {
+    const { size, sectorSize } = target.drive ?? job.imageGeometry?.() ?? geometryOfImage(target);
+    return { target, geometry: { size, sectorSize }, work: job.plan({ size, sectorSize }, target, index) };
+  });
+  await job.check?.();
+  await options.confirm?.(targets, job.warnings ?? []);
+  throwIfCancelled(options.signal);
+
+  const media = await openMedia(planned, 'erase', options.signal);
+  return Promise.all(
+    planned.map(async ({ target, geometry, work }, index) => {
+      const opened = media[index];
+      if (opened?.status !== 'fulfilled') return failure(target, opened?.reason, undefined);
+      const signal = eitherSignal(options.signal, requests[index]?.signal);
+      return runOn(opened.value, geometry, work, { target: target.path, signal, onProgress: options.onProgress });
+    }),
+  );
+}
+
+function geometryOfImage(target: Target): Geometry {
+  if (!target.exists) throw new Refusal(`${target.path} was not found. Name a drive or an existing image.`);
+  return { size: target.size - (target.size % 512), sectorSize: 512 };
+}
+
+async function runOn<Result extends { ok: boolean }>(
+  medium: Medium,
+  planned: Geometry,
+  work: (medium: Medium, task: Task) => Promise<Result>,
+  task: Task,
+): Promise<Outcome<Result>> {
+  const { target } = medium;
+  let phase: Phase | undefined;
+  let touched = false;
+  const disk = watchWrites(medium.disk, () => {
+    touched = true;
+  });
+  const onProgress: Task['onProgress'] = (progress) => {
+    phase = progress.phase;
+    task.onProgress?.(progress);
+  };
+
+  try {
+    let result: Result;
+    try {
+      if (disk.size !== planned.size || disk.sectorSize !== planned.sectorSize) {
+        throw new Refusal(`${target.path} is no longer the drive that was chosen. Choose it again.`);
+      }
+      result = await work({ ...medium, disk }, { ...task, onProgress });
+    } catch (error) {
+      // A second error from a drive that is gone would hide the first.
+      await medium.close(false).catch(() => {});
+      throw error;
+    }
+    await medium.close(result.ok);
+    return { target: target.path, ok: result.ok, result };
+  } catch (error) {
+    return failure(target, error, touched ? (phase ?? 'writing') : undefined);
+  }
+}
+
+function failure(target: Target, error: unknown, reached: Phase | undefined): Outcome<never> {
+  return {
+    target: target.path,
+    ok: false,
+    error: `${messageOf(error)} ${stateOf(target, reached)}`,
+    cancelled: error instanceof Cancelled,
+    untouched: reached === undefined,
+  };
+}
+
+function stateOf({ path, drive, exists }: Target, reached: Phase | undefined): string {
+  if (!drive) return exists ? `${path} is as it was.` : `${path} was not made.`;
+  if (reached === undefined) return `Nothing was written to ${path}.`;
+  if (reached === 'verifying') return `${path} was written in full but not checked: verify it before you rely on it.`;
+  return `${path} is only partly written and will not boot: write it again, or restore it.`;
+}
+
+function watchWrites(disk: Disk, onWrite: () => void): Disk {
+  return {
+    get size() {
+      return disk.size;
+    },
+    sectorSize: disk.sectorSize,
+    read: (into, offset) => disk.read(into, offset),
+    write(from, offset) {
+      onWrite();
+      return disk.write(from, offset);
+    },
+    flush: () => disk.flush(),
+  };
+}
+
+/** `AbortSignal.any`, which Node 18 lacks. */
+export function eitherSignal(...signals: (AbortSignal | undefined)[]): AbortSignal {
+  const controller = new AbortController();
+  for (const signal of signals) {
+    if (signal?.aborted) controller.abort();
+    signal?.addEventListener('abort', () => controller.abort(), { once: true });
+  }
+  return controller.signal;
+}

@@ -1,0 +1,137 @@
+import { Refusal } from '../base/errors';
+import { parseSize } from '../base/sizes';
+import { labelProblem, nameProblem } from '../formats/fat/names';
+import { type Problem, RecipeError } from './problems';
+import { initrdsOf, type Recipe, type RecipeEntry } from './schema';
+import { checkShape, suggest } from './shape';
+import { normaliseStickPath } from './stick-path';
+
+const KINDS = ['linux', 'efi', 'iso'] as const;
+const ID = /^[A-Za-z0-9_][A-Za-z0-9_.+-]{0,63}$/;
+const GUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+
+/** The kinds of entry that each key makes sense for. */
+const KINDS_FOR_KEY: Partial<Record<keyof RecipeEntry, readonly (typeof KINDS)[number][]>> = {
+  initrd: ['linux'],
+  devicetree: ['linux', 'efi'],
+  volume: ['linux', 'efi'],
+  sha256: ['iso'],
+  menu: ['iso'],
+};
+
+type Note = (key: string, message: string | undefined | false) => void;
+
+/** Everything that can be told about a recipe without opening a file. */
+export function checkRecipe(value: unknown): Problem[] {
+  const problems = checkShape(value);
+  if (problems.length > 0) return problems;
+  const recipe = value as Recipe;
+  const note: Note = (key, message) => message && problems.push({ key, message });
+
+  checkSettings(recipe, note);
+  const ids = new Set<string>();
+  recipe.entries.forEach((entry, index) => {
+    const noteHere: Note = (key, message) => note(`entries[${index}]${key && `.${key}`}`, message);
+    noteHere('id', ids.has(entry.id.toLowerCase()) && `An earlier entry has the id "${entry.id}". Give each its own.`);
+    ids.add(entry.id.toLowerCase());
+    noteHere('sign', entry.sign && !recipe.secureBoot && 'Signing needs a key. Add "secureBoot" to the recipe.');
+    checkEntry(entry, noteHere);
+  });
+  recipe.files?.forEach(({ to }, index) => {
+    note(
+      `files[${index}].to`,
+      refusalOf(() => normaliseStickPath(to)),
+    );
+  });
+  return problems;
+}
+
+export function parseRecipe(value: unknown): Recipe {
+  const problems = checkRecipe(value);
+  if (problems.length > 0) throw new RecipeError(problems);
+  return value as Recipe;
+}
+
+/** The id of the menu entry for one of an ISO's further items. */
+export function idOfIsoItem(entryId: string, item: string): string {
+  return `${entryId}-${item}`;
+}
+
+function checkSettings(recipe: Recipe, note: Note): void {
+  const { label, data, espSize, entries, default: wanted } = recipe;
+  note('label', label !== undefined && labelProblem(label));
+  note('data.label', typeof data === 'object' && data.label !== undefined && labelProblem(data.label));
+  note('espSize', typeof espSize === 'string' && refusalOf(() => parseSize(espSize)));
+  note('entries', entries.length === 0 && 'There is nothing to boot. Add a kernel, an EFI program or an ISO.');
+
+  const ids = entries.flatMap(({ id, menu = [] }) => [id, ...menu.map(({ item }) => idOfIsoItem(id, item))]);
+  if (wanted !== undefined && !ids.includes(wanted)) {
+    note('default', `No entry has the id "${wanted}".${suggest(wanted, ids) || ` The ids are ${ids.join(', ')}.`}`);
+  }
+
+  if (recipe.loader === false) {
+    const lone = entries.length === 1 && entries[0]?.iso !== undefined;
+    note('loader', !lone && 'Only a stick with one Windows ISO, and no other entry, can do without the loader.');
+    for (const key of ['drivers', 'secureBoot'] as const) {
+      note(key, recipe[key] !== undefined && 'This is for the loader, and "loader" is false. Remove one of the two.');
+    }
+  }
+}
+
+function checkEntry(entry: RecipeEntry, note: Note): void {
+  note(
+    'id',
+    ID.test(entry.id)
+      ? nameProblem(entry.id)
+      : 'An id has up to 64 letters, digits, "-", "_" or ".", and starts with a letter or a digit.',
+  );
+
+  const [kind, second] = KINDS.filter((key) => entry[key] !== undefined);
+  note('', !kind && 'An entry needs one of "linux", "efi" or "iso".');
+  if (second) note(second, `An entry starts one thing, and this one has "${kind}" already. Make two entries.`);
+  for (const [key, kinds] of Object.entries(KINDS_FOR_KEY)) {
+    const given = key === 'initrd' ? initrdsOf(entry).length > 0 : entry[key as keyof RecipeEntry] !== undefined;
+    note(
+      key,
+      given && kind && !kinds.includes(kind) && `This goes with "${kinds.join('" or "')}", not with "${kind}".`,
+    );
+  }
+
+  for (const key of ['title', 'version', 'options'] as const) note(key, lineProblem(entry[key]));
+  entry.menu?.forEach((item, index, menu) => {
+    for (const key of ['title', 'options'] as const) note(`menu[${index}].${key}`, lineProblem(item[key]));
+    const repeated = menu.findIndex((other) => other.item === item.item) < index;
+    note(`menu[${index}].item`, repeated && `"${item.item}" is listed twice.`);
+  });
+
+  const { volume, sha256 } = entry;
+  note(
+    'volume',
+    volume !== undefined && !GUID.test(volume) && 'This is not a partition GUID, as `blkid` shows under PARTUUID.',
+  );
+  note('sign', entry.sign && volume !== undefined && 'A file on another volume cannot be signed from here.');
+  note('sha256', sha256 !== undefined && !/^[0-9a-f]{64}$/i.test(sha256) && 'A SHA-256 is 64 hexadecimal digits.');
+  if (volume !== undefined) {
+    for (const key of ['linux', 'efi', 'devicetree'] as const) note(key, lineProblem(entry[key]));
+    note('initrd', lineProblem(initrdsOf(entry).join(' ')));
+  }
+}
+
+/** Text that becomes one line of config must not be able to start another. */
+function lineProblem(text = ''): string | undefined {
+  if (/[\n\r\u0085\u2028\u2029]/.test(text)) return 'This has a line break. Put it on one line.';
+  if (/[\p{Cc}\p{Cs}]/u.test(text.replaceAll('\t', ' '))) {
+    return 'This has a control character. In JSON a backslash is written twice: \\\\.';
+  }
+  return undefined;
+}
+
+function refusalOf(attempt: () => unknown): string | undefined {
+  try {
+    attempt();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refusal) return error.message;
+    throw error;
+  }
+}

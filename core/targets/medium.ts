@@ -1,0 +1,106 @@
+import { randomBytes } from 'node:crypto';
+import { constants } from 'node:fs';
+import { access, type FileHandle, open, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { Failure, Refusal } from '../base/errors';
+import type { Disk, Geometry } from '../disk/disk';
+import { causeOf } from '../disk/host-file';
+import { ImageFile } from '../disk/image-file';
+import type { AccessMode } from '../drives/drive';
+import { openDrives } from '../drives/open';
+import { detectSectorSize } from '../formats/gpt/read';
+import type { Target } from './target';
+
+/** An open target. */
+export interface Medium {
+  target: Target;
+  disk: Disk;
+  /** Everything that has not been written reads as zeros. */
+  blank: boolean;
+  /** Only an image has this. */
+  resize?(size: number): Promise<void>;
+  /** A new image takes its name only if `keep` is true. Otherwise what had that name stays as it was. */
+  close(keep: boolean): Promise<void>;
+}
+
+/** Opens all the drives behind one prompt. To erase an image is to begin a new one, with the geometry given. */
+export async function openMedia(
+  targets: readonly { target: Target; geometry?: Geometry }[],
+  mode: AccessMode,
+  signal?: AbortSignal,
+): Promise<PromiseSettledResult<Medium>[]> {
+  const drives = targets.flatMap(({ target }) => target.drive ?? []);
+  const opened = drives.length > 0 ? await openDrives(drives, mode, signal) : [];
+
+  return Promise.allSettled(
+    targets.map(async ({ target, geometry }): Promise<Medium> => {
+      if (!target.drive) return geometry ? beginImage(target, geometry) : openImage(target, mode);
+      const result = opened[drives.indexOf(target.drive)];
+      if (result?.status !== 'fulfilled') throw result?.reason;
+      return { target, disk: result.value.disk, blank: false, close: () => result.value.close() };
+    }),
+  );
+}
+
+/** Opens one existing target for as long as `use` runs. */
+export async function withMedium<T>(
+  target: Target,
+  mode: 'read' | 'edit',
+  signal: AbortSignal | undefined,
+  use: (medium: Medium) => Promise<T>,
+): Promise<T> {
+  const [opened] = await openMedia([{ target }], mode, signal);
+  if (opened?.status !== 'fulfilled') throw opened?.reason;
+  try {
+    return await use(opened.value);
+  } finally {
+    await opened.value.close(true);
+  }
+}
+
+async function openImage(target: Target, mode: AccessMode): Promise<Medium> {
+  const file = await open(target.path, mode === 'read' ? 'r' : 'r+').catch((error) => {
+    throw new Refusal(`${target.path} cannot be opened: ${causeOf(error)}.`);
+  });
+  try {
+    const disk = new ImageFile(file, target.path, (await file.stat()).size, 512);
+    disk.sectorSize = await detectSectorSize(disk);
+    return { target, disk, blank: false, resize: (size) => disk.resize(size), close: () => disk.close() };
+  } catch (error) {
+    await file.close();
+    throw error;
+  }
+}
+
+async function beginImage(target: Target, { size, sectorSize }: Geometry): Promise<Medium> {
+  const final = target.file ?? target.path;
+  const partial = join(dirname(final), `.bootproof-${randomBytes(6).toString('hex')}.partial`);
+  let file: FileHandle;
+  try {
+    // Renaming would get round the protection of a read-only image.
+    if (target.exists) await access(final, constants.W_OK);
+    file = await open(partial, 'wx+', target.exists ? (await stat(final)).mode : 0o666);
+  } catch (error) {
+    throw new Refusal(`${target.path} cannot be written: ${causeOf(error)}.`);
+  }
+
+  const disk = new ImageFile(file, target.path, 0, sectorSize);
+  const close = async (keep: boolean): Promise<void> => {
+    try {
+      await disk.close();
+      if (keep) await rename(partial, final);
+    } catch (error) {
+      throw new Failure(`${target.path} could not be saved: ${causeOf(error)}.`);
+    } finally {
+      await rm(partial, { force: true });
+    }
+  };
+  try {
+    if (process.platform === 'win32') await (await import('./sparse-windows')).markSparse(partial);
+    await disk.resize(size);
+  } catch (error) {
+    await close(false);
+    throw error;
+  }
+  return { target, disk, blank: true, resize: (newSize) => disk.resize(newSize), close };
+}

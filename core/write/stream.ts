@@ -1,0 +1,127 @@
+import { createHash, type Hash } from 'node:crypto';
+import type { Meter } from '../base/progress';
+import { KiB, MiB, roundDown, roundUp } from '../base/sizes';
+import { withAlignedBuffers } from '../disk/aligned-buffer';
+import type { Disk } from '../disk/disk';
+import type { Extent } from '../disk/extent';
+
+const CHUNK_BYTES = 4 * MiB;
+const CHUNKS = 4;
+
+/** A gap up to this size is written as zeros: a stick takes one long write far faster than two short ones. */
+const MAX_GAP_BYTES = 128 * KiB;
+
+/**
+ * Writes extents, which must ascend, as a few large writes in bounded memory. While one chunk is on
+ * its way to the disk, the next is hashed and the one after it is read. The meter counts content
+ * bytes once the disk has taken them. Does not flush.
+ *
+ * Pass `gaps: 'free'` only when nothing of worth lies between the extents.
+ */
+export function streamExtents(
+  disk: Disk,
+  extents: Iterable<Extent>,
+  meter: Meter,
+  gaps: 'free' | 'kept',
+): Promise<Map<string, string>> {
+  return withAlignedBuffers(CHUNKS, CHUNK_BYTES, async (buffers) => {
+    const chunks = new ChunkWriter(disk, buffers, meter, gaps === 'free' ? MAX_GAP_BYTES : 0);
+    const digests = new Map<string, string>();
+    let hashBehind = (): void => {};
+
+    const copy = async ({ offset, content, path }: Extent): Promise<void> => {
+      const hash: Hash | undefined = path === undefined ? undefined : createHash('sha256');
+      const source = await content.open();
+      try {
+        for (let done = 0; done < content.size; ) {
+          const part = await chunks.claim(offset + done, content.size - done);
+          const reading = source.read(part, done);
+          hashBehind();
+          await reading;
+          hashBehind = () => hash?.update(part);
+          done += part.length;
+        }
+      } finally {
+        await source.close();
+      }
+      hashBehind();
+      hashBehind = () => {};
+      if (hash) digests.set(path as string, hash.digest('hex'));
+    };
+
+    try {
+      for (const extent of extents) await copy(extent);
+      await chunks.finish();
+    } finally {
+      await chunks.settled();
+    }
+    return digests;
+  });
+}
+
+/** Gathers ascending bytes in a ring of buffers, and writes each buffer when it is full or a gap follows. */
+class ChunkWriter {
+  private readonly writes: Promise<void>[] = [];
+  private lastWrite: Promise<void> = Promise.resolve();
+  private index = 0;
+  private start = 0;
+  private filled = 0;
+  private contentBytes = 0;
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly buffers: readonly Buffer[],
+    private readonly meter: Meter,
+    private readonly maxGapBytes: number,
+  ) {}
+
+  /** Room for up to `size` bytes that belong at `offset`. The caller fills it before the next call. */
+  async claim(offset: number, size: number): Promise<Buffer> {
+    if (offset < this.start + this.filled) throw new Error(`An extent at ${offset} overlaps the one before it.`);
+    const gap = offset - this.start - roundUp(this.filled, this.disk.sectorSize);
+    if (this.filled === 0 || gap > this.maxGapBytes || offset >= this.end) {
+      this.send();
+      await this.writes[this.index];
+      this.start = offset;
+    }
+    const at = offset - this.start;
+    const part = this.buffer.fill(0, this.filled, at).subarray(at, Math.min(at + size, this.end - this.start));
+    this.filled = at + part.length;
+    this.contentBytes += part.length;
+    return part;
+  }
+
+  finish(): Promise<void> {
+    this.send();
+    return this.lastWrite;
+  }
+
+  async settled(): Promise<void> {
+    await this.lastWrite.catch(() => {});
+  }
+
+  /** Chunks end on multiples of their size, as the erase blocks of flash do. */
+  private get end(): number {
+    return roundDown(this.start, CHUNK_BYTES) + CHUNK_BYTES;
+  }
+
+  private get buffer(): Buffer {
+    return this.buffers[this.index] as Buffer;
+  }
+
+  private send(): void {
+    if (this.filled === 0) return;
+    const { start, contentBytes } = this;
+    const size = roundUp(this.filled, this.disk.sectorSize);
+    const chunk = this.buffer.fill(0, this.filled, size).subarray(0, size);
+    this.lastWrite = this.lastWrite.then(async () => {
+      await this.disk.write(chunk, start);
+      this.meter(contentBytes);
+    });
+    this.lastWrite.catch(() => {}); // It is awaited when its buffer comes round again.
+    this.writes[this.index] = this.lastWrite;
+    this.index = (this.index + 1) % this.buffers.length;
+    this.filled = 0;
+    this.contentBytes = 0;
+  }
+}
