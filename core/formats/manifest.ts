@@ -3,7 +3,6 @@ import { FormatError } from '../base/errors';
 // Lists of digests, one to a line. The loader reads both kinds too.
 
 const DIGEST_CHARACTERS = 64;
-const ZERO_DIGEST = '0'.repeat(DIGEST_CHARACTERS);
 
 /** Each file's SHA-256 in hex, by its path from `/`. */
 export type Manifest = Map<string, string>;
@@ -33,15 +32,14 @@ export function parseManifest(bytes: Buffer): Manifest {
 export interface PartitionDigest {
   guid: string;
   size: number;
-  sha256?: string;
+  sha256: string;
 }
 
-/** A digest that is not known yet is written as zeros, which gives the list its final size. */
 export function formatPartitionDigests(partitions: readonly PartitionDigest[]): Buffer {
-  return Buffer.from(partitions.map(({ sha256 = ZERO_DIGEST, guid, size }) => `${sha256}  ${guid} ${size}\n`).join(''));
+  return Buffer.from(partitions.map(({ sha256, guid, size }) => `${sha256}  ${guid} ${size}\n`).join(''));
 }
 
-export function parsePartitionDigests(bytes: Buffer): Required<PartitionDigest>[] {
+export function parsePartitionDigests(bytes: Buffer): PartitionDigest[] {
   return Array.from(digestLines(bytes), ([sha256, rest]) => {
     const [, guid, size] = /^([0-9a-f-]{36}) (\d{1,15})$/.exec(rest) ?? [];
     if (!guid) throw new FormatError('A line does not give a partition GUID and a size.');

@@ -1,0 +1,53 @@
+import type { Architecture } from '../base/architecture';
+import { FormatError } from '../base/errors';
+import type { Watcher } from '../base/progress';
+import type { Disk } from '../disk/disk';
+import { OverlayDisk } from '../disk/overlay-disk';
+import { startEmulator } from '../emulator/emulator';
+import { parseConfig } from '../formats/boot-config/parse';
+import { Stick } from '../stick/stick';
+import { withMedium } from '../targets/medium';
+import { chooseTarget, type TargetRequest } from '../targets/target';
+import { architectureFor, type BootOptions } from '../verify/emulated-boot';
+import type { Report } from '../verify/report';
+import { type VerifyOptions, verifyDisk } from '../verify/verify-disk';
+
+/** Opens a drive or an image so that it cannot be written, for as long as `use` runs. */
+export async function reading<T>(
+  request: TargetRequest,
+  signal: AbortSignal | undefined,
+  use: (disk: Disk) => Promise<T>,
+): Promise<T> {
+  const target = await chooseTarget(request, { mode: 'read' });
+  return withMedium(target, 'read', signal, ({ disk }) => use(disk));
+}
+
+export function verifyStick(target: TargetRequest, options: VerifyOptions & Watcher = {}): Promise<Report> {
+  const { signal = target.signal, onProgress } = options;
+  return reading(target, signal, (disk) => verifyDisk(disk, { target: target.path, signal, onProgress }, options));
+}
+
+/** Opens the emulator's own window on a copy-on-write view, until the user closes it or the signal fires. */
+export function tryStick(
+  target: TargetRequest,
+  options: Pick<BootOptions, 'arch' | 'secureBoot'> & Watcher = {},
+): Promise<void> {
+  const { signal, secureBoot } = options;
+  return reading(target, signal, async (disk) => {
+    const arch = options.arch ?? (await likelyArchitecture(disk));
+    const emulator = await startEmulator(new OverlayDisk(disk), { arch, secureBoot, interactive: true });
+    const cancelled = new Promise((resolve) => signal?.addEventListener('abort', resolve, { once: true }));
+    if (!signal?.aborted) await Promise.race([emulator.exited, cancelled]);
+    await emulator.stop();
+  });
+}
+
+async function likelyArchitecture(disk: Disk): Promise<Architecture> {
+  try {
+    const config = parseConfig(await (await Stick.open(disk)).configFiles());
+    return architectureFor({ config, entries: config.entries }, undefined);
+  } catch (error) {
+    if (error instanceof FormatError) return architectureFor({ entries: [] }, undefined);
+    throw error;
+  }
+}

@@ -1,0 +1,40 @@
+import { Refusal } from '../base/errors';
+import { formatEntry, formatSettings } from '../formats/boot-config/format';
+import type { BootEntry, ConfigFile } from '../formats/boot-config/model';
+import { parseConfig } from '../formats/boot-config/parse';
+import { entryPath, SETTINGS_PATH } from '../stick/paths';
+import type { IsoContents, StickContents } from './contents';
+
+/** Stands in where no stick has been chosen yet. */
+export const PLACEHOLDER_GUID = '00000000-0000-0000-0000-000000000000';
+
+/** The menu of one stick. Sort keys keep the recipe's order, in our loader and in systemd-boot alike. */
+export function bindEntries({ entries }: StickContents, guidOf: (iso: IsoContents) => string): BootEntry[] {
+  return entries.map(({ entry, bind }, index) => ({
+    ...(bind ? bind.to(guidOf(bind.iso)) : entry),
+    sortKey: String(index + 1).padStart(4, '0'),
+  }));
+}
+
+export function renderConfig(contents: StickContents, guidOf: (iso: IsoContents) => string): ConfigFile[] {
+  if (contents.withoutLoader) return [];
+  return [
+    { path: SETTINGS_PATH, bytes: Buffer.from(formatSettings(contents.settings)) },
+    ...bindEntries(contents, guidOf).map((entry) => ({
+      path: entryPath(entry.id),
+      bytes: Buffer.from(formatEntry(entry)),
+    })),
+  ];
+}
+
+/** Refuses a menu that the loader would refuse, or in which one entry's file would replace another's. */
+export function checkConfig(contents: StickContents): void {
+  const ids = new Set<string>();
+  for (const { entry } of contents.entries) {
+    if (ids.has(entry.id.toLowerCase())) {
+      throw new Refusal(`An ISO's item and another entry would both have the id "${entry.id}". Rename one entry.`);
+    }
+    ids.add(entry.id.toLowerCase());
+  }
+  parseConfig(renderConfig(contents, () => PLACEHOLDER_GUID));
+}

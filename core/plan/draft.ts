@@ -1,0 +1,33 @@
+import { Refusal } from '../base/errors';
+import type { LoadedRecipe } from '../recipe/load';
+import type { Problem } from '../recipe/problems';
+import { RecipeError } from '../recipe/problems';
+import type { Stick } from '../stick/stick';
+import { EspTree } from './esp-tree';
+import { Sources } from './sources';
+
+/** The state that the parts of a recipe share while they are gathered. */
+export class Draft {
+  readonly tree = new EspTree();
+  readonly sources: Sources;
+  readonly problems: Problem[] = [];
+  readonly warnings: Problem[] = [];
+
+  constructor(
+    recipe: LoadedRecipe,
+    readonly stick: Stick | undefined,
+  ) {
+    this.sources = new Sources(recipe, this.tree, stick);
+  }
+
+  /** Files a refusal under the recipe's key and goes on, so that one run shows every problem. */
+  async at<T>(key: string, step: () => T | Promise<T>): Promise<T | undefined> {
+    try {
+      return await step();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.problems.push(...(error instanceof RecipeError ? error.problems : [{ key, message: error.message }]));
+      return undefined;
+    }
+  }
+}

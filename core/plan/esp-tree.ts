@@ -1,0 +1,104 @@
+import { Refusal } from '../base/errors';
+import { formatSize } from '../base/sizes';
+import type { Content, VolumeFile } from '../disk/content';
+import { foldName, MAX_FILE_BYTES, nameProblem } from '../formats/fat/names';
+import { ENTRIES_FOLDER, OWN_FOLDER, PAYLOADS_FOLDER } from '../stick/paths';
+
+export interface EspFile extends VolumeFile {
+  /** In an update: the stick holds this very file at this path. */
+  readonly kept?: boolean;
+}
+
+interface Folder {
+  path: string;
+  /** Ours, so that `/efi/tools` joins `/EFI` where two of the user's own spellings would clash. */
+  anySpelling: boolean;
+}
+
+/** The files of the boot volume, under FAT's rule that case does not tell names apart. */
+export class EspTree {
+  private readonly filesByName = new Map<string, EspFile>();
+  private readonly foldersByName = new Map<string, Folder>([['', { path: '', anySpelling: true }]]);
+  private readonly reserved = new Set<string>();
+  readonly directories: string[] = [];
+
+  constructor() {
+    for (const path of ['/EFI/BOOT', ENTRIES_FOLDER, OWN_FOLDER]) this.folderAt(path, true);
+  }
+
+  get files(): EspFile[] {
+    return [...this.filesByName.values()];
+  }
+
+  find(path: string): EspFile | undefined {
+    return this.filesByName.get(foldName(path));
+  }
+
+  /** Returns the path as the stick will spell it. */
+  add({ path, content, kept }: EspFile, anySpelling = false): string {
+    if (content.size > MAX_FILE_BYTES) {
+      throw new Refusal(
+        `${content.name} is ${formatSize(content.size)}, and FAT32 holds only files under 4 GiB. ` +
+          'Split it, or if it is an ISO, name it as an entry\'s "iso".',
+      );
+    }
+    const slash = path.lastIndexOf('/');
+    const spelt = this.folderAt(path.slice(0, slash), anySpelling) + path.slice(slash);
+    const name = foldName(spelt);
+    const taken = this.filesByName.get(name) ?? this.foldersByName.get(name);
+    if (taken) throw clash(spelt, taken.path);
+    this.filesByName.set(name, { path: spelt === path ? path : spelt, content, kept });
+    return spelt;
+  }
+
+  addFolder(path: string, anySpelling = false): void {
+    if (path !== '/') this.directories.push(this.folderAt(path, anySpelling));
+  }
+
+  /** Keeps `addUnder` from choosing this path. */
+  reserve(path: string): void {
+    this.reserved.add(foldName(path));
+  }
+
+  /** Puts an entry's file in the entry's folder, under a free name that a kernel command line can carry. */
+  addPayload(entryId: string, name: string, content: Content): string {
+    return this.addUnder(`${PAYLOADS_FOLDER}/${entryId}`, name, content);
+  }
+
+  addUnder(folder: string, name: string, content: Content): string {
+    const plain = name
+      .normalize('NFD')
+      .replace(/\p{M}/gu, '')
+      .replace(/[^\w.+-]/g, '_')
+      .replace(/^\.+|\.+$/g, '')
+      .slice(-80);
+    const base = nameProblem(plain) ? `file-${plain || 0}` : plain;
+    for (let attempt = 1; ; attempt++) {
+      const path = `${folder}/${attempt === 1 ? '' : `${attempt}-`}${base}`;
+      const taken = [this.filesByName, this.foldersByName, this.reserved].some((names) => names.has(foldName(path)));
+      if (!taken) return this.add({ path, content }, true);
+    }
+  }
+
+  private folderAt(path: string, anySpelling: boolean): string {
+    const name = foldName(path);
+    const known = this.foldersByName.get(name);
+    if (known?.path === path) return path;
+
+    const slash = path.lastIndexOf('/');
+    const spelt = this.folderAt(path.slice(0, slash), anySpelling) + path.slice(slash);
+    if (known && (known.path === spelt || known.anySpelling || anySpelling)) return known.path;
+    const taken = known ?? this.filesByName.get(name);
+    if (taken) throw clash(spelt, taken.path);
+    this.foldersByName.set(name, { path: spelt, anySpelling });
+    return spelt;
+  }
+}
+
+function clash(path: string, taken: string): Refusal {
+  return new Refusal(
+    path === taken
+      ? `Two things would be at ${path} on the stick. Rename one, or give it another place.`
+      : `${taken} and ${path} differ only in case, which FAT does not tell apart. Rename one.`,
+  );
+}

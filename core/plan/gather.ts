@@ -1,0 +1,144 @@
+import { posix } from 'node:path';
+import { ARCHITECTURES, type Architecture } from '../base/architecture';
+import { Refusal } from '../base/errors';
+import { shippedFile } from '../base/installation';
+import { parseSize } from '../base/sizes';
+import type { Content } from '../disk/content';
+import { hostFile } from '../disk/host-file';
+import { clashWarnings } from '../isos/pinning';
+import type { LoadedRecipe } from '../recipe/load';
+import { RecipeError } from '../recipe/problems';
+import { parseRecipe } from '../recipe/rules';
+import { DEFAULTS, type Recipe } from '../recipe/schema';
+import { prepareSecureBoot, type SecureBootKit } from '../secure-boot/prepare';
+import { bootFilePath, isOwnPath } from '../stick/paths';
+import type { Stick } from '../stick/stick';
+import { checkConfig } from './config';
+import type { StickContents } from './contents';
+import { Draft } from './draft';
+import { addEntries } from './entries';
+import { type OpenedIso, openIso } from './iso-entries';
+
+export interface GatherOptions {
+  /** The stick that `stick:` paths name. */
+  stick?: Stick;
+  /** The time that signatures and new files carry. */
+  time: Date;
+  askPassphrase?: (keyPath: string) => Promise<string>;
+  /** For the editor: never ask for a passphrase, make a key or sign. */
+  preview?: boolean;
+}
+
+/** Finds everything that a recipe names, reading only sizes and headers. Throws every problem at once. */
+export async function gatherContents(loaded: LoadedRecipe, options: GatherOptions): Promise<StickContents> {
+  parseRecipe(loaded.recipe);
+  const contents = await draftContents(loaded, options);
+  if (contents.problems.length > 0) throw new RecipeError(contents.problems);
+  return contents;
+}
+
+/** As much as can be gathered, with the problems beside it. */
+export async function draftContents(loaded: LoadedRecipe, options: GatherOptions): Promise<StickContents> {
+  const { recipe } = loaded;
+  const draft = new Draft(loaded, options.stick);
+
+  const opened: (OpenedIso | undefined)[] = [];
+  for (const [index, entry] of recipe.entries.entries()) {
+    const [typed, key] = [entry.iso, `entries[${index}].iso`];
+    opened.push(typed === undefined ? undefined : await draft.at(key, () => openIso(draft, entry, typed, key)));
+  }
+  const isos = opened.filter((iso) => iso !== undefined);
+  const linuxIsos = isos.flatMap(({ name, iso }) => (iso.kind === 'linux' ? [{ name, iso }] : []));
+  draft.warnings.push(...clashWarnings(linuxIsos).map((message) => ({ key: 'entries', message })));
+
+  const settings = recipe.secureBoot;
+  const shimSources = linuxIsos.map(({ name, iso }) => ({ name, find: (path: string) => iso.find(path) }));
+  const kit =
+    settings &&
+    (await draft.at('secureBoot', () =>
+      prepareSecureBoot(settings, { ...options, baseDir: loaded.baseDir, isos: shimSources }),
+    ));
+  draft.warnings.push(...(kit?.notes ?? []).map((message) => ({ key: 'secureBoot', message })));
+
+  let withoutLoader: StickContents['withoutLoader'];
+  if (recipe.loader === false) withoutLoader = await draft.at('loader', () => addWindowsAlone(draft, recipe, isos[0]));
+  else await draft.at('secureBoot', () => addLoader(draft, kit));
+  await addFiles(draft, recipe);
+  const entries = recipe.loader === false ? [] : await addEntries(draft, recipe, opened, kit);
+
+  const contents: StickContents = {
+    label: recipe.label ?? DEFAULTS.label,
+    settings: {
+      timeout: recipe.timeout ?? DEFAULTS.timeout,
+      default: recipe.default,
+      editor: recipe.editor ?? DEFAULTS.editor,
+      receipts: recipe.receipts ?? DEFAULTS.receipts,
+    },
+    entries,
+    files: draft.tree.files,
+    directories: draft.tree.directories,
+    isos: recipe.loader === false ? [] : isos.map((iso) => iso.contents),
+    espSize: await draft.at('espSize', () =>
+      typeof recipe.espSize === 'string' ? parseSize(recipe.espSize) : recipe.espSize,
+    ),
+    data: recipe.data
+      ? { label: (recipe.data === true ? undefined : recipe.data.label) ?? DEFAULTS.dataLabel }
+      : undefined,
+    withoutLoader,
+    downloads: isos.flatMap(({ download }) => download ?? []),
+    sources: [...draft.sources.hostPaths, ...(kit?.sources ?? [])],
+    problems: draft.problems,
+    warnings: draft.warnings,
+  };
+  if (draft.problems.length === 0) await draft.at('entries', () => checkConfig(contents));
+  return contents;
+}
+
+/** The loader that this release ships. */
+export function shippedLoader(architecture: Architecture): Content {
+  return hostFile(shippedFile(`efi-payload/prebuilt/${posix.basename(bootFilePath(architecture))}`));
+}
+
+async function addLoader(draft: Draft, kit: SecureBootKit | undefined): Promise<void> {
+  const loaders = { x64: shippedLoader('x64'), ia32: shippedLoader('ia32'), aa64: shippedLoader('aa64') };
+  const files =
+    (await kit?.bootFiles(loaders)) ??
+    ARCHITECTURES.map((arch) => ({ path: bootFilePath(arch), content: loaders[arch] }));
+  for (const file of files) draft.tree.add(file, true);
+}
+
+function addWindowsAlone(
+  draft: Draft,
+  { entries: [entry] }: Recipe,
+  opened: OpenedIso | undefined,
+): StickContents['withoutLoader'] {
+  if (!entry || !opened) return undefined;
+  const { iso, name } = opened;
+  if (iso.kind !== 'windows') {
+    throw new Refusal(`${name} is not a Windows ISO. To write it as it is, use \`bootproof flash\`.`);
+  }
+  for (const file of iso.tree.files) draft.tree.add(file, true);
+  for (const path of iso.tree.directories ?? []) draft.tree.addFolder(path, true);
+  return { id: entry.id, title: entry.title ?? iso.title, bootFiles: iso.bootFiles };
+}
+
+async function addFiles(draft: Draft, { files = [] }: Recipe): Promise<void> {
+  const refuseOwn = (path: string): void => {
+    if (isOwnPath(path))
+      throw new Refusal(`${path} belongs to Bootproof and cannot be replaced. Choose another place.`);
+  };
+  for (const [index, { from, to }] of files.entries()) {
+    await draft.at(`files[${index}].from`, () =>
+      draft.sources.copy(from, to, {
+        file(file) {
+          refuseOwn(file.path);
+          draft.tree.add(file);
+        },
+        folder(path) {
+          refuseOwn(path);
+          draft.tree.addFolder(path);
+        },
+      }),
+    );
+  }
+}

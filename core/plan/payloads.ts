@@ -1,0 +1,84 @@
+import { ARCHITECTURES, isArchitecture } from '../base/architecture';
+import { FormatError, Refusal } from '../base/errors';
+import { type Content, withContent } from '../disk/content';
+import { readBytes } from '../disk/disk';
+import { describeProgram, type Program } from '../formats/pe/program';
+import type { SecureBootKit } from '../secure-boot/prepare';
+import { DRIVERS_FOLDER } from '../stick/paths';
+import type { EspTree } from './esp-tree';
+import type { Source } from './sources';
+
+const DEVICE_TREE_MAGIC = 0xd00dfeed;
+
+/** Checks the files that entries start, signs them on request, and gives each one place on the boot volume. */
+export class Payloads {
+  private readonly placed = new Map<string, string>();
+
+  constructor(
+    private readonly tree: EspTree,
+    private readonly kit: SecureBootKit | undefined,
+  ) {}
+
+  async program(
+    entryId: string,
+    source: Source,
+    wanted: { architecture?: string; sign: boolean },
+  ): Promise<{ path: string; architecture: string }> {
+    const { kind, architecture } = await readProgram(source);
+    if (kind === 'driver') throw new Refusal(`${source.name} is a driver, not a program. List it under "drivers".`);
+    if (wanted.architecture && wanted.architecture !== architecture) {
+      throw new Refusal(
+        `${source.name} is for ${architecture}, and the entry says ${wanted.architecture}. Leave "architecture" out.`,
+      );
+    }
+    if (wanted.sign && this.kit) return { path: this.data(entryId, await signed(source, this.kit)), architecture };
+
+    // A program that `files` copies too is started from there, beside the files that it may need.
+    const copied = source.hostPath && this.tree.files.find(({ content }) => content.name === source.hostPath);
+    return { path: copied && !/\s/.test(copied.path) ? copied.path : this.data(entryId, source), architecture };
+  }
+
+  async deviceTree(entryId: string, source: Source): Promise<string> {
+    const head = await withContent(source.content, (file) => readBytes(file, 0, Math.min(file.size, 4)));
+    if (head.length < 4 || head.readUInt32BE() !== DEVICE_TREE_MAGIC) {
+      throw new Refusal(`${source.name} is not a compiled device tree. Compile a .dts file with dtc first.`);
+    }
+    return this.data(entryId, source);
+  }
+
+  async driver(source: Source, sign: boolean): Promise<void> {
+    const { kind } = await readProgram(source);
+    if (kind !== 'driver') throw new Refusal(`${source.name} is a program, not a driver. Make it an entry.`);
+    const name = /\.efi$/i.test(source.name) ? source.name : `${source.name}.efi`;
+    const inPlace = source.stickPath?.toLowerCase() === `${DRIVERS_FOLDER}/${name}`.toLowerCase();
+    if (sign && this.kit) this.tree.addUnder(DRIVERS_FOLDER, name, await this.kit.sign(source.content));
+    else if (inPlace) this.keep(source.stickPath as string, source.content);
+    else this.tree.addUnder(DRIVERS_FOLDER, name, source.content);
+  }
+
+  data(entryId: string, { stickPath, identity, name, content }: Source): string {
+    if (stickPath !== undefined) return this.keep(stickPath, content);
+    const path = this.placed.get(identity) ?? this.tree.addPayload(entryId, name, content);
+    this.placed.set(identity, path);
+    return path;
+  }
+
+  private keep(path: string, content: Content): string {
+    const there = this.tree.find(path);
+    return there?.path ?? this.tree.add({ path, content, kept: true }, true);
+  }
+}
+
+async function signed({ name, identity, content }: Source, kit: SecureBootKit): Promise<Source> {
+  return { name, identity: `signed ${identity}`, content: await kit.sign(content) };
+}
+
+async function readProgram({ name, content }: Source): Promise<Program> {
+  const program = await withContent(content, describeProgram).catch((error) => {
+    throw error instanceof FormatError ? new Refusal(`${name} is not an EFI program. ${error.message}`) : error;
+  });
+  if (!isArchitecture(program.architecture)) {
+    throw new Refusal(`${name} is for ${program.architecture}, and the loader runs on ${ARCHITECTURES.join(', ')}.`);
+  }
+  return program;
+}

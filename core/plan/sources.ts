@@ -1,0 +1,154 @@
+import { accessSync, constants, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { basename, posix, sep } from 'node:path';
+import { Refusal } from '../base/errors';
+import type { Content } from '../disk/content';
+import { hostFile } from '../disk/host-file';
+import type { LoadedRecipe } from '../recipe/load';
+import { STICK_PREFIX } from '../recipe/schema';
+import { joinStickPath, normaliseStickPath } from '../recipe/stick-path';
+import type { Stick } from '../stick/stick';
+import type { EspFile, EspTree } from './esp-tree';
+import { causeOfBrokenPath, locateOnHost } from './host-path';
+
+/** Links can make a small folder unfold without end, even when none of them loops. */
+const MAX_FOLDER_ITEMS = 1_000_000;
+
+/** A file that a recipe names. */
+export interface Source {
+  content: Content;
+  name: string;
+  /** Equal for two names of one file, so that it is copied once. */
+  identity: string;
+  hostPath?: string;
+  /** Set for a `stick:` path: where the file is, or will be through the recipe's `files`. */
+  stickPath?: string;
+}
+
+export interface Copier {
+  file(file: EspFile): void;
+  folder(path: string): void;
+}
+
+/** Turns a recipe's paths into files, from this computer or from the stick that is being updated. */
+export class Sources {
+  /** What the guards must know: the paths named, and one path on each further file system below them. */
+  readonly hostPaths = new Set<string>();
+  private readonly devices = new Set<number>();
+  private items = 0;
+
+  constructor(
+    private readonly recipe: LoadedRecipe,
+    private readonly tree: EspTree,
+    private readonly stick: Stick | undefined,
+  ) {}
+
+  async file(typed: string): Promise<Source> {
+    const stickPath = stickPathOf(typed);
+    if (stickPath === undefined) {
+      const { path, stats } = this.locate(typed);
+      const content = this.hostContent(path, stats);
+      return { content, name: basename(path), identity: realpathSync(path), hostPath: path };
+    }
+    const content = this.tree.find(stickPath)?.content ?? (await this.stick?.find(stickPath));
+    if (!content) throw this.notOnStick(typed);
+    return { content, name: posix.basename(stickPath), identity: typed, stickPath };
+  }
+
+  /** One item of a recipe's `files`: a file, or a folder with all that is in it. Links are followed. */
+  async copy(from: string, to: string, copier: Copier): Promise<void> {
+    const destination = normaliseStickPath(to);
+    const intoFolder = destination === '/' || /[\\/]$/.test(to);
+    const placeOf = (name: string): string =>
+      intoFolder ? joinStickPath(destination, name.normalize('NFC')) : destination;
+
+    const stickPath = stickPathOf(from);
+    if (stickPath === undefined) {
+      const { path, stats } = this.locate(from);
+      if (stats.isDirectory()) this.copyHostFolder(path, destination, copier, []);
+      else copier.file({ path: placeOf(basename(path)), content: this.hostContent(path, stats) });
+      return;
+    }
+    const entry = await this.stick?.esp.find(stickPath);
+    if (!this.stick || !entry) throw this.notOnStick(from);
+    await copyFromStick(
+      this.stick,
+      entry.path,
+      entry.isDirectory ? destination : placeOf(posix.basename(entry.path)),
+      copier,
+    );
+  }
+
+  private locate(typed: string): { path: string; stats: Stats } {
+    const found = locateOnHost(typed, this.recipe);
+    this.hostPaths.add(found.path);
+    return found;
+  }
+
+  private copyHostFolder(folder: string, destination: string, copier: Copier, ancestors: readonly string[]): void {
+    const real = reading(folder, () => realpathSync.native(folder));
+    if (ancestors.includes(real)) {
+      throw new Refusal(
+        `${folder} is a link back to a folder that holds it, so the copy would never end. Remove the link.`,
+      );
+    }
+    copier.folder(destination);
+    const names = reading(folder, () => readdirSync(folder)).map((onHost) => ({
+      onHost,
+      name: onHost.normalize('NFC'),
+    }));
+    // Sorted, so that the image does not depend on the order in which a file system lists names.
+    for (const { onHost, name } of names.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      if (++this.items > MAX_FOLDER_ITEMS)
+        throw new Refusal(`${folder} takes the recipe past ${MAX_FOLDER_ITEMS} files.`);
+      const path = folder + sep + onHost;
+      const stats = reading(path, () => statSync(path));
+      const place = joinStickPath(destination, name);
+      if (stats.isDirectory()) this.copyHostFolder(path, place, copier, [...ancestors, real]);
+      else copier.file({ path: place, content: this.hostContent(path, stats) });
+    }
+  }
+
+  private hostContent(path: string, stats: Stats): Content {
+    if (!stats.isFile()) {
+      throw new Refusal(
+        `${path} is ${stats.isDirectory() ? 'a folder' : 'a device, pipe or socket'}, not an ordinary file.`,
+      );
+    }
+    reading(path, () => accessSync(path, constants.R_OK));
+    if (!this.devices.has(stats.dev)) this.hostPaths.add(path);
+    this.devices.add(stats.dev);
+    return hostFile(path, stats);
+  }
+
+  private notOnStick(typed: string): Refusal {
+    return new Refusal(
+      this.stick
+        ? `${JSON.stringify(typed)} is not on the stick.`
+        : `${JSON.stringify(typed)} names a file on an existing stick. Use \`update\` on that stick, or name a file on this computer.`,
+    );
+  }
+}
+
+/** The path on the stick that a `stick:` path names, or undefined for a path on this computer. */
+export function stickPathOf(typed: string): string | undefined {
+  return typed.startsWith(STICK_PREFIX) ? normaliseStickPath(typed.slice(STICK_PREFIX.length)) : undefined;
+}
+
+async function copyFromStick(stick: Stick, from: string, to: string, copier: Copier): Promise<void> {
+  const entry = await stick.esp.find(from);
+  if (entry && !entry.isDirectory)
+    return copier.file({ path: to, content: stick.esp.content(entry), kept: from === to });
+  copier.folder(to);
+  // The length of a path is limited, which also ends a directory that a damaged volume makes its own child.
+  for (const child of await stick.esp.list(from)) {
+    await copyFromStick(stick, child.path, joinStickPath(to, posix.basename(child.path)), copier);
+  }
+}
+
+function reading<T>(path: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new Refusal(`${path} cannot be read: ${causeOfBrokenPath(error)}.`);
+  }
+}

@@ -1,0 +1,115 @@
+import { Refusal } from '../base/errors';
+import { formatSize, GiB, MiB, roundDown, roundUp, sum, TiB } from '../base/sizes';
+import type { Geometry } from '../disk/disk';
+import { type FatTree, fatSpace, smallestFatSize } from '../formats/fat/layout';
+import { PARTITION_ALIGNMENT_BYTES as ALIGNMENT, MAX_PARTITIONS, usableRange } from '../formats/gpt/table';
+import { RecipeError } from '../recipe/problems';
+import type { IsoContents, StickContents } from './contents';
+
+/** Each ISO that is added later puts 100 to 250 MB of kernel and initrd on the boot volume. */
+const ORDINARY_ESP_BYTES = 2 * GiB;
+const ORDINARY_ROOM_BYTES = 512 * MiB;
+const SMALL_DRIVE_SHARE = 1 / 4;
+
+/** Even the smallest image can take an update, which writes new config and a new manifest beside the old. */
+const LEAST_ROOM_BYTES = 4 * MiB;
+const LEAST_ROOM_PER_FILE_BYTES = 256;
+
+export const MAX_VOLUME_BYTES = 2 * TiB - ALIGNMENT;
+
+/** The room for the two tables, one at each end. */
+const TABLES_BYTES = 2 * ALIGNMENT;
+
+export interface Space {
+  esp: number;
+  isos: number[];
+  data?: number;
+}
+
+/** The size of an image that is as small as is practical. */
+export function smallestImageSize(contents: StickContents, tree: FatTree, sectorSize: number): number {
+  const least = leastSpace(contents, tree, sectorSize);
+  const room = roundUp(LEAST_ROOM_BYTES + tree.files.length * LEAST_ROOM_PER_FILE_BYTES, ALIGNMENT);
+  const { usedBytes, capacityBytes } = fatSpace(tree, { size: least.esp, sectorSize });
+  const roomy = contents.espSize !== undefined || capacityBytes - usedBytes >= room;
+  return TABLES_BYTES + totalOf(least) + (roomy ? 0 : room);
+}
+
+/** Shares a disk out among the partitions, or says by how much they do not fit. */
+export function shareSpace(contents: StickContents, tree: FatTree, geometry: Geometry): Space {
+  const { sectorSize } = geometry;
+  const space = leastSpace(contents, tree, sectorSize);
+  const spare = usableRange(geometry).size - totalOf(space);
+  if (spare < 0) {
+    const needed = TABLES_BYTES + totalOf(space);
+    throw new Refusal(
+      `The contents need ${formatSize(needed)} and the target has ${formatSize(geometry.size)}: ` +
+        `${formatSize(Math.max(needed - geometry.size, sectorSize))} too little. Use a larger one, or leave something out.`,
+    );
+  }
+
+  let growth = 0;
+  if (contents.espSize === undefined) {
+    const share = geometry.size * SMALL_DRIVE_SHARE;
+    const wanted = Math.max(Math.min(ORDINARY_ESP_BYTES, share), space.esp + Math.min(ORDINARY_ROOM_BYTES, share));
+    growth = roundDown(
+      Math.min(wanted, space.esp + (contents.data ? spare / 2 : spare), MAX_VOLUME_BYTES) - space.esp,
+      ALIGNMENT,
+    );
+    // A larger volume has larger clusters, in which many small files may no longer fit.
+    while (growth > 0 && shortfall(tree, { size: space.esp + growth, sectorSize }) > 0)
+      growth = roundDown(growth / 2, ALIGNMENT);
+  }
+  return {
+    ...space,
+    esp: space.esp + growth,
+    data: space.data && Math.min(space.data + spare - growth, MAX_VOLUME_BYTES),
+  };
+}
+
+export function isoPartitionSize(iso: IsoContents, sectorSize: number): number {
+  if (iso.kind === 'windows') return roundUp(smallestFatSize(iso.tree, sectorSize) + LEAST_ROOM_BYTES, ALIGNMENT);
+  if (iso.needs512 && sectorSize !== 512) {
+    const message = `Linux cannot mount an ISO from a drive with ${sectorSize}-byte sectors. Use one with 512-byte sectors.`;
+    throw new RecipeError([{ key: iso.key, message }]);
+  }
+  return roundUp(iso.content.size, ALIGNMENT);
+}
+
+function leastSpace({ espSize, isos, data }: StickContents, tree: FatTree, sectorSize: number): Space {
+  if (1 + isos.length + (data ? 1 : 0) > MAX_PARTITIONS) {
+    throw new RecipeError([
+      { key: 'entries', message: `A stick has at most ${MAX_PARTITIONS} partitions. Name fewer ISOs.` },
+    ]);
+  }
+  const smallest = roundUp(smallestFatSize(tree, sectorSize), ALIGNMENT);
+  return {
+    esp:
+      espSize === undefined
+        ? smallest
+        : chosenEspSize(tree, { size: roundUp(espSize, ALIGNMENT), sectorSize }, smallest),
+    isos: isos.map((iso) => isoPartitionSize(iso, sectorSize)),
+    data: data && roundUp(smallestFatSize({ files: [] }, sectorSize), ALIGNMENT),
+  };
+}
+
+function chosenEspSize(tree: FatTree, volume: Geometry, smallest: number): number {
+  const refuse = (message: string): RecipeError => new RecipeError([{ key: 'espSize', message }]);
+  if (volume.size > MAX_VOLUME_BYTES + ALIGNMENT) throw refuse('A FAT32 volume is at most 2 TiB.');
+  const size = Math.min(volume.size, MAX_VOLUME_BYTES);
+  const missing = size < smallest ? smallest - size : shortfall(tree, { ...volume, size });
+  if (missing > 0)
+    throw refuse(
+      `${formatSize(size)} is ${formatSize(missing)} too little for the boot volume. Raise it, or leave it out.`,
+    );
+  return size;
+}
+
+function shortfall(tree: FatTree, volume: Geometry): number {
+  const { usedBytes, capacityBytes } = fatSpace(tree, volume);
+  return usedBytes - capacityBytes;
+}
+
+function totalOf({ esp, isos, data = 0 }: Space): number {
+  return esp + sum(isos) + data;
+}

@@ -1,0 +1,43 @@
+import type { Architecture } from '../base/architecture';
+
+// Where things are on the boot volume, in format 1. `docs/stick-format.md` describes each.
+
+export const SETTINGS_PATH = '/loader/loader.conf';
+export const ENTRIES_FOLDER = '/loader/entries';
+export const PAYLOADS_FOLDER = '/boot';
+export const OWN_FOLDER = '/bootproof';
+export const DRIVERS_FOLDER = `${OWN_FOLDER}/drivers`;
+export const RECORD_PATH = `${OWN_FOLDER}/stick.json`;
+export const MANIFEST_PATH = `${OWN_FOLDER}/SHA256SUMS`;
+export const PARTITION_DIGESTS_PATH = `${OWN_FOLDER}/PARTITIONS`;
+
+export function entryPath(id: string): string {
+  return `${ENTRIES_FOLDER}/${id}.conf`;
+}
+
+export function volumeManifestPath(partitionGuid: string): string {
+  return `${OWN_FOLDER}/volumes/${partitionGuid}.sha256`;
+}
+
+/** What firmware starts from removable media: the loader, or shim. */
+export function bootFilePath(architecture: Architecture): string {
+  return `/EFI/BOOT/BOOT${architecture.toUpperCase()}.EFI`;
+}
+
+/** Where shim looks for the loader. */
+export function secondStagePath(architecture: Architecture): string {
+  return `/EFI/BOOT/grub${architecture}.efi`;
+}
+
+/** Not a file: the `stick:` path by which a recipe names an ISO that has its partition already. */
+export function partitionPath(partitionGuid: string): string {
+  return `/partitions/${partitionGuid}`;
+}
+
+const OWN_PATHS =
+  /^\/(bootproof(\/|$)|loader\/loader\.conf$|loader\/entries\/|efi\/boot\/(boot|grub|mm|fb)(x64|ia32|aa64)\.efi$)/i;
+
+/** A path that the loader, shim or the proof depends on, and that a recipe's files may not take. */
+export function isOwnPath(path: string): boolean {
+  return OWN_PATHS.test(path);
+}

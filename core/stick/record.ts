@@ -1,0 +1,72 @@
+import * as z from 'zod';
+import { FormatError, Refusal } from '../base/errors';
+import { VERSION } from '../base/installation';
+import type { BootEntry } from '../formats/boot-config/model';
+
+export const STICK_FORMAT = 1;
+
+// Unknown keys are passed over, so that a later release can add some without a new format.
+
+const bootFiles = z.array(z.object({ architecture: z.string(), path: z.string() }));
+
+const partitionRecord = z.object({
+  guid: z.string(),
+  kind: z.enum(['iso', 'windows', 'data']),
+  /** The ISO's file name, or the data partition's label. */
+  name: z.string(),
+  /** The ISO's size, which is less than its partition's. */
+  size: z.number().int().nonnegative().optional(),
+  /** The menu entries that came from the ISO, the main one first, each with the ISO's id for it. */
+  entries: z.array(z.object({ id: z.string(), item: z.string() })),
+  /** Windows only. */
+  title: z.string().optional(),
+  bootFiles: bootFiles.optional(),
+});
+
+const stickRecord = z.object({
+  format: z.literal(STICK_FORMAT),
+  writtenBy: z.string(),
+  /** Every partition but the first. */
+  partitions: z.array(partitionRecord),
+  /** Only on a stick that holds Windows and no loader. */
+  withoutLoader: z.object({ id: z.string(), title: z.string(), bootFiles }).optional(),
+});
+
+/** `bootproof/stick.json`: what the config alone does not tell about a stick. */
+export type StickRecord = z.infer<typeof stickRecord>;
+export type PartitionRecord = z.infer<typeof partitionRecord>;
+
+export function formatRecord(record: Omit<StickRecord, 'format' | 'writtenBy'>): Buffer {
+  return Buffer.from(
+    `${JSON.stringify({ format: STICK_FORMAT, writtenBy: `bootproof ${VERSION}`, ...record }, null, 2)}\n`,
+  );
+}
+
+export function parseRecord(bytes: Buffer): StickRecord {
+  let value: unknown;
+  try {
+    value = JSON.parse(bytes.toString());
+  } catch {
+    throw new FormatError('It is not JSON.');
+  }
+  const format = z.object({ format: z.number() }).safeParse(value).data?.format ?? 0;
+  if (format > STICK_FORMAT) {
+    throw new Refusal(`It says that the stick is of format ${format}, which needs a newer Bootproof than ${VERSION}.`);
+  }
+  const { data } = stickRecord.safeParse(value);
+  if (!data) throw new FormatError('It does not describe a stick.');
+  return data;
+}
+
+/** What a stick without the loader boots, in the terms of a menu. Firmware picks by architecture. */
+export function entriesWithoutLoader({ withoutLoader }: Pick<StickRecord, 'withoutLoader'>): BootEntry[] {
+  if (!withoutLoader) return [];
+  const { id, title, bootFiles } = withoutLoader;
+  return bootFiles.map(({ architecture, path }, index) => ({
+    id: index === 0 ? id : `${id}-${architecture}`,
+    title,
+    efi: path,
+    initrd: [],
+    architecture,
+  }));
+}

@@ -1,0 +1,80 @@
+import type { Check } from '../base/check';
+import { FormatError } from '../base/errors';
+import { type Content, withContent } from '../disk/content';
+import { sliceDisk } from '../disk/disk';
+import type { BootEntry } from '../formats/boot-config/model';
+import { type FatVolume, openFat } from '../formats/fat/volume';
+import { describeProgram, type Program } from '../formats/pe/program';
+import { findFile, type Stick } from '../stick/stick';
+
+export interface EntryProgram {
+  id: string;
+  path: string;
+  content: Content;
+}
+
+/** Each entry's files are present, loadable and of the stated architecture. Also gives the programs that are. */
+export async function checkEntries(
+  stick: Stick,
+  entries: readonly BootEntry[],
+): Promise<{ checks: Check[]; programs: EntryProgram[] }> {
+  const checks: Check[] = [];
+  const programs: EntryProgram[] = [];
+  for (const entry of entries) {
+    const id = `entry:${entry.id}`;
+    const name = `"${entry.title ?? entry.id}"`;
+    const volume = await volumeOf(stick, entry);
+    if (!volume) {
+      const message = `${name} starts from volume ${entry.volume}, which is no FAT partition of this stick. Only a boot can check it.`;
+      checks.push({ id, status: 'skipped', message });
+      continue;
+    }
+
+    let path = entry.linux ?? entry.efi ?? '';
+    try {
+      const { content, architecture } = await loadableProgram(volume, path, entry.architecture);
+      const message = `${name} starts ${path} (${architecture}).`;
+      const program = { id: entry.id, path, content };
+      for (path of [...entry.initrd, ...(entry.devicetree ? [entry.devicetree] : [])]) await presentFile(volume, path);
+      programs.push(program);
+      checks.push({ id, status: 'pass', message });
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      const advice = 'Correct the entry and update the stick, or write it again.';
+      checks.push({ id, status: 'fail', message: `${name} cannot start. ${error.message}`, path, advice });
+    }
+  }
+  return { checks, programs };
+}
+
+export async function loadableProgram(
+  volume: FatVolume,
+  path: string,
+  architecture?: string,
+): Promise<Program & { content: Content }> {
+  const content = await presentFile(volume, path);
+  const program = await withContent(content, describeProgram).catch((error) => {
+    throw error instanceof FormatError ? new FormatError(`${path} is not an EFI program. ${error.message}`) : error;
+  });
+  if (program.kind === 'driver') throw new FormatError(`${path} is a driver, not a program.`);
+  if (architecture && architecture.toLowerCase() !== program.architecture) {
+    throw new FormatError(`${path} is for ${program.architecture}, not ${architecture}.`);
+  }
+  return { ...program, content };
+}
+
+async function presentFile(volume: FatVolume, path: string): Promise<Content> {
+  const content = await findFile(volume, path);
+  if (!content) throw new FormatError(`${path} is missing.`);
+  return content;
+}
+
+async function volumeOf(stick: Stick, { volume }: BootEntry): Promise<FatVolume | undefined> {
+  if (volume === undefined) return stick.esp;
+  const partition = stick.partition(volume);
+  if (!partition) return undefined;
+  return openFat(sliceDisk(stick.disk, partition)).catch((error) => {
+    if (error instanceof FormatError) return undefined;
+    throw error;
+  });
+}

@@ -1,0 +1,39 @@
+import type { Check, Status } from '../base/check';
+import { Refusal } from '../base/errors';
+
+export const WRITE_AGAIN =
+  'Write the stick again. If it fails the same way, run the capacity test or replace the stick.';
+
+/** A ruined volume could otherwise fill a report with a hundred thousand lines. */
+const MAX_LISTED = 20;
+
+/** Damaged data fails the check that met it. An I/O error or a cancel still ends the whole verification. */
+export async function failOnDamage(id: string, check: () => Promise<Check[]>, path?: string): Promise<Check[]> {
+  try {
+    return await check();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return [{ id, status: 'fail', message: error.message, path, advice: WRITE_AGAIN }];
+  }
+}
+
+/** The findings with failures first, or else the one passed check. */
+export function findingsOr(id: string, findings: Omit<Check, 'id'>[], passed: string): Check[] {
+  if (findings.length === 0) return [{ id, status: 'pass', message: passed }];
+  const sorted = [...findings].sort((a, b) => Number(b.status === 'fail') - Number(a.status === 'fail'));
+  const next = sorted[MAX_LISTED];
+  const more = next
+    ? [{ status: next.status, message: `There are ${sorted.length - MAX_LISTED} more like these.` }]
+    : [];
+  return [...sorted.slice(0, MAX_LISTED), ...more].map((finding) => ({ id, ...finding }));
+}
+
+export function worstOf(checks: readonly Check[]): Status {
+  return (
+    (['fail', 'warn', 'pass'] as const).find((status) => checks.some((check) => check.status === status)) ?? 'skipped'
+  );
+}
+
+export function count(number: number, noun: string, plural = `${noun}s`): string {
+  return `${number.toLocaleString('en-US')} ${number === 1 ? noun : plural}`;
+}

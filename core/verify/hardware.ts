@@ -1,0 +1,86 @@
+import type { Check } from '../base/check';
+import { Refusal } from '../base/errors';
+import { RECEIPTS_PATH, readReceipts } from '../formats/receipts';
+import { count, worstOf } from './findings';
+import type { ReadBack } from './read-back';
+import { summarise } from './receipt-summary';
+import type { ReceiptSummary } from './report';
+
+const BOOT_IT = 'Boot a real machine from the stick as far as the menu, bring the stick back, and verify it again.';
+
+/** The third level of proof. Unless it is `demanded`, its absence is skipped rather than failed. */
+export async function checkHardware(
+  today: ReadBack,
+  demanded: boolean,
+): Promise<{ checks: Check[]; receipts: ReceiptSummary[] }> {
+  const { receipts, damage } = await receiptsOn(today);
+  const physical = receipts.filter(({ emulated }) => !emulated);
+  const proofs = receipts.filter(({ objection }) => objection === undefined);
+  const lacking = (message: string, advice: string): Check => ({
+    id: 'hardware',
+    status: demanded ? 'fail' : 'skipped',
+    message,
+    advice,
+  });
+
+  const verdict = (): Check => {
+    if (worstOf(today.checks) === 'fail') {
+      return lacking('No receipt counts while the stick fails its read-back.', `Mend that first. ${BOOT_IT}`);
+    }
+    if (proofs.length > 0) {
+      const machines = proofs.map(({ machine }) => machine).join('; ');
+      return {
+        id: 'hardware',
+        status: 'pass',
+        message: `${count(proofs.length, 'real machine')} read today's config from this stick: ${machines}.`,
+      };
+    }
+    if (today.record?.withoutLoader)
+      return lacking('This stick has no loader to leave a receipt.', 'Try it on the machine by hand.');
+    if (today.config?.settings.receipts === false) {
+      return lacking(
+        'Receipts are turned off on this stick.',
+        "Compare the menu's fingerprint by eye, or turn receipts on and update the stick.",
+      );
+    }
+    const [latest] = physical;
+    if (latest) return lacking(`The receipt from ${latest.machine} does not count. ${latest.objection}`, BOOT_IT);
+    if (receipts.length > 0) return lacking('Only virtual machines have left a receipt on this stick.', BOOT_IT);
+    return lacking(
+      'No machine has left a receipt on this stick.',
+      `${BOOT_IT} A write-protected stick cannot take a receipt.`,
+    );
+  };
+
+  // One machine's success must not hide another's failure with the same contents.
+  const errors = physical
+    .filter(({ error, configMatches }) => error && configMatches)
+    .map(
+      ({ machine, error }): Check => ({
+        id: 'hardware-error',
+        status: 'warn',
+        message: `${machine} recorded an error: ${error}`,
+      }),
+    );
+  const torn: Check[] = damage
+    ? [{ id: 'hardware-receipts', status: 'warn', message: damage, path: RECEIPTS_PATH, advice: BOOT_IT }]
+    : [];
+  return { checks: [verdict(), ...errors, ...torn], receipts };
+}
+
+async function receiptsOn(today: ReadBack): Promise<{ receipts: ReceiptSummary[]; damage?: string }> {
+  if (!today.stick || today.record?.withoutLoader) return { receipts: [] };
+  try {
+    const { receipts, damagedSlots } = await today.stick.read(RECEIPTS_PATH, readReceipts);
+    return {
+      receipts: receipts.map((receipt) => summarise(receipt, today)),
+      damage:
+        damagedSlots > 0
+          ? `${count(damagedSlots, 'receipt')} could not be read, as after a power cut during a boot.`
+          : undefined,
+    };
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { receipts: [], damage: error.message };
+  }
+}

@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import type { Check, Status } from '../base/check';
+import { VERSION } from '../base/installation';
+import { LEVELS, levelOf } from '../base/levels';
+import type { Report } from './report';
+
+const WORDS: Record<Status, string> = { pass: 'Passed', warn: 'Warning', fail: 'Failed', skipped: 'Skipped' };
+
+const STYLE = `
+:root { color-scheme: light dark; --line: #8884; --pass: #1a7f37; --warn: #9a6700; --fail: #cf222e; --skipped: #656d76 }
+@media (prefers-color-scheme: dark) { :root { --pass: #3fb950; --warn: #d29922; --fail: #ff7b72; --skipped: #9ea7b3 } }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 56rem; margin: 2.5rem auto; padding: 0 1.25rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; margin: 0 } h2 { font-size: 1.1rem; margin: 2rem 0 .5rem }
+table { border-collapse: collapse; width: 100% }
+th, td { text-align: left; vertical-align: top; padding: .4rem .75rem .4rem 0; border-top: 1px solid var(--line) }
+.status { font-weight: 600; white-space: nowrap; width: 5rem }
+.pass { color: var(--pass) } .warn { color: var(--warn) } .fail { color: var(--fail) } .skipped, small { color: var(--skipped) }
+img { max-width: 100%; margin-top: 1rem; border-radius: 6px }`;
+
+/** Markup that is ours. Everything else that enters a template is text, and is escaped. */
+class Markup {
+  constructor(readonly source: string) {}
+}
+
+type Part = Markup | string | undefined | Part[];
+
+function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {
+  return new Markup(strings.map((string, index) => string + render(parts[index])).join(''));
+}
+
+function render(part: Part): string {
+  if (part instanceof Markup) return part.source;
+  if (Array.isArray(part)) return part.map(render).join('\n');
+  return (part ?? '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** One page that needs nothing else: no script, no link, and the screenshot inside it. */
+export function reportAsHtml(report: Report): string {
+  const name = report.label || report.target;
+  const sections = LEVELS.map(
+    ({ key, title }) => html`<h2>${title}: <span class="${report.levels[key]}">${WORDS[report.levels[key]]}</span></h2>
+<table>${report.checks.filter((check) => levelOf(check) === key).map(checkRow)}</table>
+${key === 'emulatedBoot' ? screenshotOf(report) : undefined}${key === 'hardware' ? receiptsOf(report) : undefined}`,
+  );
+  return html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>Bootproof report: ${name}</title>
+<style>${new Markup(STYLE)}</style>
+<h1>${name}: <span class="${report.ok ? 'pass' : 'fail'}">${report.ok ? 'no check failed' : 'not proven'}</span></h1>
+<p><small>${report.target} · ${report.time} · Bootproof ${VERSION}</small></p>
+${report.fingerprint ? html`<p>The boot menu shows the fingerprint <code>${report.fingerprint}</code>.</p>` : undefined}
+${sections}
+${forecastOf(report)}
+</html>
+`.source;
+}
+
+function checkRow({ status, message, advice }: Check): Markup {
+  return html`<tr><td class="status ${status}">${WORDS[status]}</td><td>${message}${advice ? html`<br><small>${advice}</small>` : undefined}</td></tr>`;
+}
+
+function screenshotOf({ boot }: Report): Part {
+  if (!boot?.screenshot) return undefined;
+  try {
+    return html`<img alt="The screen of the emulated machine" src="data:image/png;base64,${readFileSync(boot.screenshot, 'base64')}">`;
+  } catch {
+    return html`<p><small>The screenshot is no longer at ${boot.screenshot}.</small></p>`;
+  }
+}
+
+function table(heads: string[], rows: (string | undefined)[][]): Part {
+  if (rows.length === 0) return undefined;
+  return html`<table><tr>${heads.map((head) => html`<th>${head}</th>`)}</tr>
+${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</table>`;
+}
+
+function receiptsOf({ receipts }: Report): Part {
+  return table(
+    ['Machine', 'Firmware', 'Secure Boot', 'Time', 'Outcome', 'Proof'],
+    receipts.map(({ machine, firmware, arch, secureBoot, time, outcome, objection }) => [
+      machine,
+      `${firmware} (${arch})`,
+      secureBoot ? 'On' : 'Off',
+      time?.replace('T', ' '),
+      outcome,
+      objection ? `No. ${objection}` : 'Yes',
+    ]),
+  );
+}
+
+function forecastOf({ secureBoot }: Report): Part {
+  const rows = table(
+    ['File', 'Forecast'],
+    secureBoot.map(({ path, message }) => [path, message]),
+  );
+  return rows && [html`<h2>Secure Boot on a stock PC</h2>`, rows];
+}

@@ -1,0 +1,98 @@
+import type { Check } from '../base/check';
+import { FormatError } from '../base/errors';
+import { formatSize } from '../base/sizes';
+import { digestSource } from '../disk/digest';
+import { sliceDisk } from '../disk/disk';
+import { openFat } from '../formats/fat/volume';
+import { type Partition, PartitionType } from '../formats/gpt/table';
+import { parseManifest, parsePartitionDigests } from '../formats/manifest';
+import { PARTITION_DIGESTS_PATH, volumeManifestPath } from '../stick/paths';
+import type { PartitionRecord, StickRecord } from '../stick/record';
+import type { Stick } from '../stick/stick';
+import { failOnDamage, WRITE_AGAIN } from './findings';
+import { checkStructure, planFileChecks, type Reading } from './volume-checks';
+
+const settled = (checks: Check[]): Reading => ({ bytes: 0, run: async () => checks });
+
+/** Every partition after the first. */
+export async function planPartitionChecks(stick: Stick, record: StickRecord): Promise<Reading[]> {
+  const readings: Reading[] = [];
+  for (const recorded of record.partitions) {
+    const id = `partition:${recorded.entries[0]?.id ?? recorded.kind}`;
+    const failed = await failOnDamage(id, async () => {
+      readings.push(await planPartition(id, stick, recorded));
+      return [];
+    });
+    readings.push(settled(failed));
+  }
+
+  const checks: Check[] = stick.table.partitions.flatMap(({ guid }, index) => {
+    if (index === 0 || record.partitions.some((recorded) => recorded.guid === guid)) return [];
+    const message = `Partition ${index + 1} was not made by Bootproof, and no check covers it.`;
+    return [{ id: 'partition-extra', status: 'warn', message }];
+  });
+  const holdsWindows = record.withoutLoader || record.partitions.some(({ kind }) => kind === 'windows');
+  if (holdsWindows && stick.table.partitions.some(({ type }) => type === PartitionType.esp)) {
+    const message = 'The stick holds Windows and a partition of ESP type, on which Windows Setup fails.';
+    checks.push({ id: 'partition-type', status: 'fail', message, advice: 'Update the stick, or write it again.' });
+  }
+  return [...readings, settled(checks)];
+}
+
+async function planPartition(id: string, stick: Stick, { guid, kind, name }: PartitionRecord): Promise<Reading> {
+  const partition = stick.partition(guid);
+  if (kind === 'data') return settled(await checkDataPartition(id, stick, partition));
+  if (!partition) throw new FormatError(`The partition of ${name} is gone from the table.`);
+  const source = sliceDisk(stick.disk, partition);
+
+  if (kind === 'windows') {
+    const volume = await openFat(source);
+    const files = await planFileChecks(
+      `${id}:files`,
+      { source, volume },
+      await stick.read(volumeManifestPath(guid), parseManifest),
+    );
+    const structure = await checkStructure(id, volume, `the partition of ${name}`);
+    return { bytes: files.bytes, run: async (meter) => [...structure, ...(await files.run(meter))] };
+  }
+
+  const expected = (await stick.read(PARTITION_DIGESTS_PATH, parsePartitionDigests)).find(
+    (listed) => listed.guid === guid,
+  );
+  if (!expected) throw new FormatError(`${PARTITION_DIGESTS_PATH} has no digest for ${name}.`);
+  if (expected.size > partition.size) throw new FormatError(`The partition of ${name} is shorter than the ISO.`);
+  return {
+    bytes: expected.size,
+    async run(meter) {
+      const digest = await digestSource(sliceDisk(source, { offset: 0, size: expected.size }), meter);
+      return digest === expected.sha256
+        ? [
+            {
+              id,
+              status: 'pass',
+              message: `${name} (${formatSize(expected.size)}) is whole in its partition: SHA-256 ${digest}.`,
+            },
+          ]
+        : [
+            {
+              id,
+              status: 'fail',
+              message: `The partition of ${name} has changed since it was written.`,
+              advice: WRITE_AGAIN,
+            },
+          ];
+    },
+  };
+}
+
+/** It is the user's to fill, reformat or delete, and no boot depends on it, so nothing about it fails a stick. */
+async function checkDataPartition(id: string, stick: Stick, partition: Partition | undefined): Promise<Check[]> {
+  const checks = await failOnDamage(id, async () => {
+    if (!partition) throw new FormatError('It is gone from the table.');
+    return checkStructure(id, await openFat(sliceDisk(stick.disk, partition)), 'the data partition');
+  });
+  const advice = "No boot depends on it. Unless you changed it yourself, check it with your system's disk tool.";
+  return checks.map((check) =>
+    check.status === 'pass' ? check : { id, status: 'warn', message: `The data partition: ${check.message}`, advice },
+  );
+}

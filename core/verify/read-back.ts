@@ -1,0 +1,103 @@
+import type { Check } from '../base/check';
+import { FormatError } from '../base/errors';
+import { startPhase, type Task } from '../base/progress';
+import { sum } from '../base/sizes';
+import { sha256 } from '../disk/digest';
+import { type Disk, sliceDisk } from '../disk/disk';
+import type { BootEntry } from '../formats/boot-config/model';
+import { parseConfig } from '../formats/boot-config/parse';
+import { configDigest } from '../formats/config-digest';
+import type { Manifest } from '../formats/manifest';
+import { RECEIPTS_PATH } from '../formats/receipts';
+import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
+import { ENTRIES_FOLDER, MANIFEST_PATH, RECORD_PATH } from '../stick/paths';
+import { entriesWithoutLoader, type StickRecord } from '../stick/record';
+import { Stick } from '../stick/stick';
+import { checkEntries } from './entry-checks';
+import { failOnDamage } from './findings';
+import { planPartitionChecks } from './partition-checks';
+import { checkConfigAgain, checkLoader } from './second-reading';
+import { checkTables } from './table-checks';
+import { checkStructure, planFileChecks, type Reading } from './volume-checks';
+
+/** The checks, and whatever could be learnt on the way. The higher levels of proof compare against it. */
+export interface ReadBack {
+  checks: Check[];
+  stick?: Stick;
+  record?: StickRecord;
+  config?: ReturnType<typeof parseConfig>;
+  entries: BootEntry[];
+  configDigest?: string;
+  manifestDigest?: string;
+  secureBoot: Forecast[];
+}
+
+/** The first level of proof: the bytes match the manifest, the structures are sound, and each entry can load. */
+export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
+  startPhase(task, 'verifying', 0);
+  const found: ReadBack = { checks: await checkTables(disk), entries: [], secureBoot: [] };
+  const attempt = async (id: string, check: () => Promise<Check[]>, path?: string): Promise<void> => {
+    found.checks.push(...(await failOnDamage(id, check, path)));
+  };
+
+  await attempt('fat', async () => {
+    found.stick = await Stick.open(disk);
+    return checkStructure('fat', found.stick.esp, 'the boot volume');
+  });
+  const { stick } = found;
+  if (!stick) {
+    found.checks.push({
+      id: 'files',
+      status: 'skipped',
+      message: 'No file was checked: the boot volume cannot be opened.',
+    });
+    return found;
+  }
+
+  const readings: Reading[] = [];
+  let manifest: Manifest | undefined;
+  const planFiles = async (): Promise<Check[]> => {
+    found.manifestDigest = await stick.read(MANIFEST_PATH, sha256);
+    manifest = await stick.manifest();
+    const esp = { source: sliceDisk(disk, stick.espPartition), volume: stick.esp };
+    readings.push(await planFileChecks('files', esp, manifest, [MANIFEST_PATH, RECEIPTS_PATH]));
+    if (!manifest.has(RECORD_PATH)) throw new FormatError(`${MANIFEST_PATH} does not list ${RECORD_PATH}.`);
+    return [];
+  };
+  const planPartitions = async (): Promise<Check[]> => {
+    found.record = await stick.record();
+    readings.push(...(await planPartitionChecks(stick, found.record)));
+    return [];
+  };
+  await attempt('manifest', planFiles, MANIFEST_PATH);
+  await attempt('format', planPartitions, RECORD_PATH);
+
+  const meter = startPhase(task, 'verifying', sum(readings.map(({ bytes }) => bytes)));
+  for (const reading of readings) found.checks.push(...(await reading.run(meter)));
+
+  if (found.record?.withoutLoader) {
+    found.entries = entriesWithoutLoader(found.record);
+  } else {
+    if (manifest) found.checks.push(...(await checkLoader(stick, manifest)));
+    await attempt('config', () => checkConfig(stick, found));
+  }
+  const { checks, programs } = await checkEntries(stick, found.entries);
+  found.checks.push(...checks);
+
+  await attempt('secure-boot', async () => {
+    const forecast = await forecastSecureBoot({ find: (path) => stick.find(path), programs });
+    found.secureBoot = forecast.forecasts;
+    return forecast.checks;
+  });
+  return found;
+}
+
+async function checkConfig(stick: Stick, found: ReadBack): Promise<Check[]> {
+  const files = await stick.configFiles();
+  found.config = parseConfig(files);
+  found.configDigest = configDigest(files);
+  found.entries = found.config.entries;
+  if (found.entries.length === 0)
+    throw new FormatError(`There is no entry in ${ENTRIES_FOLDER}, so the stick boots nothing.`);
+  return [await checkConfigAgain(stick, files)];
+}

@@ -1,0 +1,56 @@
+import { ARCHITECTURES } from '../base/architecture';
+import type { Check } from '../base/check';
+import { FormatError } from '../base/errors';
+import { sha256 } from '../disk/digest';
+import { sliceDisk } from '../disk/disk';
+import type { ConfigFile } from '../formats/boot-config/model';
+import { readThroughFatfs } from '../formats/fat/second-reader';
+import type { Manifest } from '../formats/manifest';
+import { bootFilePath, secondStagePath } from '../stick/paths';
+import type { Stick } from '../stick/stick';
+import { loadableProgram } from './entry-checks';
+import { count, failOnDamage } from './findings';
+
+// A mistake that our FAT writer and our FAT reader share would pass every other check. So the files
+// that a boot depends on most are read again through `fatfs`, which we did not write.
+
+export async function checkLoader(stick: Stick, manifest: Manifest): Promise<Check[]> {
+  const checks: Check[] = [];
+  for (const architecture of ARCHITECTURES) {
+    const [id, first, second] = [`loader:${architecture}`, bootFilePath(architecture), secondStagePath(architecture)];
+    const paths = manifest.has(second) ? [first, second] : [first];
+    const check = async (): Promise<Check[]> => {
+      for (const path of paths) await loadableProgram(stick.esp, path, architecture);
+      await expectDigests(stick, new Map(paths.map((path) => [path, manifest.get(path)])), 'the manifest');
+      const what = paths.length > 1 ? 'shim and the loader are' : 'loader is';
+      return [{ id, status: 'pass', message: `The ${architecture} ${what} whole, also through a second FAT reader.` }];
+    };
+    checks.push(...(await failOnDamage(id, check, first)));
+  }
+  return checks;
+}
+
+export async function checkConfigAgain(stick: Stick, files: readonly ConfigFile[]): Promise<Check> {
+  await expectDigests(
+    stick,
+    new Map(files.map(({ path, bytes }) => [path, sha256(bytes)])),
+    'what our own reader found',
+  );
+  return {
+    id: 'config',
+    status: 'pass',
+    message: `The config (${count(files.length, 'file')}) reads the same through a second FAT reader.`,
+  };
+}
+
+async function expectDigests(stick: Stick, expected: Map<string, string | undefined>, against: string): Promise<void> {
+  const read = await readThroughFatfs(sliceDisk(stick.disk, stick.espPartition), stick.disk.sectorSize, [
+    ...expected.keys(),
+  ]);
+  for (const [path, digest] of expected) {
+    const bytes = read.get(path);
+    if (!bytes) throw new FormatError(`A second FAT reader cannot read ${path}.`);
+    if (sha256(bytes) !== digest)
+      throw new FormatError(`Through a second FAT reader, ${path} does not match ${against}.`);
+  }
+}

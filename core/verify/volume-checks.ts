@@ -1,0 +1,93 @@
+import type { Check } from '../base/check';
+import { FormatError } from '../base/errors';
+import type { Meter } from '../base/progress';
+import { formatSize, sum } from '../base/sizes';
+import { digestRanges } from '../disk/digest';
+import type { ByteSource, Range } from '../disk/disk';
+import { checkFat } from '../formats/fat/check';
+import type { FatVolume } from '../formats/fat/volume';
+import type { Manifest } from '../formats/manifest';
+import { isLitter } from '../stick/litter';
+import { count, failOnDamage, findingsOr, WRITE_AGAIN } from './findings';
+
+/** Hashing that has been sized but not begun, so that one progress bar can cover all partitions. */
+export interface Reading {
+  bytes: number;
+  run(meter: Meter): Promise<Check[]>;
+}
+
+export function checkStructure(id: string, volume: FatVolume, name: string): Promise<Check[]> {
+  return failOnDamage(id, async () => {
+    const findings = (await checkFat(volume)).map(({ severity, message, path }) => ({
+      status: severity,
+      message,
+      path,
+      advice: severity === 'fail' ? WRITE_AGAIN : 'This does not stop a boot. Eject the stick before you unplug it.',
+    }));
+    return findingsOr(id, findings, `The FAT structure of ${name} is sound.`);
+  });
+}
+
+/** Every file of a volume against its manifest. `unlisted` are our own files that no manifest can cover. */
+export async function planFileChecks(
+  id: string,
+  { source, volume }: { source: ByteSource; volume: FatVolume },
+  manifest: Manifest,
+  unlisted: readonly string[] = [],
+): Promise<Reading> {
+  const findings: Omit<Check, 'id'>[] = [];
+  const fail = (path: string, what: string): void => {
+    findings.push({ status: 'fail', message: `${path} ${what}`, path, advice: WRITE_AGAIN });
+  };
+
+  const paths: string[] = [];
+  const ranges: Range[][] = [];
+  for (const path of manifest.keys()) {
+    try {
+      const entry = await volume.find(path);
+      if (!entry || entry.isDirectory) fail(path, 'is missing.');
+      else if (entry.path !== path) fail(path, `is now spelt ${entry.path}, and some firmware minds the case.`);
+      else {
+        ranges.push(await volume.ranges(entry));
+        paths.push(path);
+      }
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      fail(path, `cannot be read. ${error.message}`);
+    }
+  }
+
+  const bytes = sum(ranges.map((file) => sum(file.map(({ size }) => size))));
+  return {
+    bytes,
+    run: (meter) =>
+      failOnDamage(id, async () => {
+        for (const [index, digest] of (await digestRanges(source, ranges, meter)).entries()) {
+          const path = paths[index] as string;
+          if (digest !== manifest.get(path))
+            fail(path, 'does not match the manifest: it has changed since it was written.');
+        }
+        const checks = findingsOr(
+          id,
+          findings,
+          `All ${count(manifest.size, 'file')} (${formatSize(bytes)}) match the manifest.`,
+        );
+        return [
+          ...checks,
+          ...(await checkExtraFiles(`${id}-extra`, volume, (path) => manifest.has(path) || unlisted.includes(path))),
+        ];
+      }),
+  };
+}
+
+function checkExtraFiles(id: string, volume: FatVolume, isKnown: (path: string) => boolean): Promise<Check[]> {
+  return failOnDamage(id, async () => {
+    const findings: Omit<Check, 'id'>[] = [];
+    for await (const { path, isDirectory } of volume.walk()) {
+      if (isDirectory || isKnown(path) || isLitter(path)) continue;
+      const advice = 'No check covers this file. Delete it if it should not go out with the stick.';
+      findings.push({ status: 'warn', message: `${path} was added after the stick was written.`, path, advice });
+    }
+    return findingsOr(id, findings, 'No other files have been added.');
+  });
+}
