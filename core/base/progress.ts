@@ -2,6 +2,14 @@ import { throwIfCancelled } from './errors';
 
 export type Phase = 'checking' | 'writing' | 'verifying' | 'booting' | 'testing';
 
+export const PHASE_TITLES: Record<Phase, string> = {
+  checking: 'Checking',
+  writing: 'Writing',
+  verifying: 'Reading back',
+  booting: 'Booting',
+  testing: 'Testing',
+};
+
 export interface Progress {
   /** The path of the drive, image or source file that is being worked on. */
   target: string;

@@ -41,3 +41,9 @@ export function parseSize(text: string): number {
     `${JSON.stringify(text)} is not a size. Write it like 512MiB, 1.5G or 8GB (G and GiB count in 1024s, GB in 1000s).`,
   );
 }
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 59) return `${Math.ceil(seconds)} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}

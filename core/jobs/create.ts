@@ -1,13 +1,9 @@
 import { Refusal } from '../base/errors';
 import type { Task } from '../base/progress';
-import { roundDown, TiB } from '../base/sizes';
-import type { Geometry } from '../disk/disk';
-import { SECTOR_SIZES } from '../formats/gpt/read';
-import type { StickContents } from '../plan/contents';
 import { checkDownloads } from '../plan/downloads';
 import { type GatherOptions, gatherContents } from '../plan/gather';
-import { smallestImageSize } from '../plan/space';
-import { makeStamp, type Reproducibility, type Stamp } from '../plan/stamp';
+import { imageGeometry } from '../plan/space';
+import { makeStamp, type Reproducibility } from '../plan/stamp';
 import { bootVolume, layOutStick } from '../plan/stick-layout';
 import type { LoadedRecipe } from '../recipe/load';
 import { formatProblem } from '../recipe/problems';
@@ -39,7 +35,7 @@ export async function createStick(
   return eraseEach(targets, options, {
     sources: contents.sources,
     warnings: contents.warnings.map(formatProblem),
-    imageGeometry: () => imageGeometry(contents, stamp, options),
+    imageGeometry: () => imageGeometry(contents, bootVolume(contents, stamp).tree, options),
     check: () => checkDownloads(contents.downloads, options),
     plan(geometry, target, index) {
       refuseImageOptionsForDrive(target, options);
@@ -50,20 +46,6 @@ export async function createStick(
       };
     },
   });
-}
-
-export function imageGeometry(
-  contents: StickContents,
-  stamp: Stamp,
-  { size, sectorSize = 512 }: Partial<Geometry>,
-): Geometry {
-  if (!SECTOR_SIZES.some((known) => known === sectorSize)) {
-    throw new Refusal(`A sector has ${SECTOR_SIZES.join(' or ')} bytes, not ${sectorSize}.`);
-  }
-  if (size === undefined)
-    return { sectorSize, size: smallestImageSize(contents, bootVolume(contents, stamp).tree, sectorSize) };
-  if (!(size > 0 && size <= 8 * TiB)) throw new Refusal('The size of an image must be above zero and at most 8 TiB.');
-  return { sectorSize, size: roundDown(size, sectorSize) };
 }
 
 function refuseImageOptionsForDrive({ path, drive }: Target, { size, sectorSize }: CreateOptions): void {

@@ -1,6 +1,7 @@
 import { Cancelled, messageOf, Refusal, throwIfCancelled } from '../base/errors';
 import type { Phase, Task, Watcher } from '../base/progress';
 import type { Disk, Geometry } from '../disk/disk';
+import type { Drive } from '../drives/drive';
 import { type Medium, openMedia } from '../targets/medium';
 import { chooseTargets, type Guards, type Target, type TargetRequest } from '../targets/target';
 
@@ -19,6 +20,9 @@ export interface Outcome<Result> {
   cancelled?: boolean;
   /** The target was refused or given up before the first write. */
   untouched?: boolean;
+  /** A guard or the user said no, as opposed to something going wrong. */
+  refused?: boolean;
+  drive?: Drive;
 }
 
 export interface EraseJob<Result extends { ok: boolean }> {
@@ -96,7 +100,7 @@ async function runOn<Result extends { ok: boolean }>(
       throw error;
     }
     await medium.close(result.ok);
-    return { target: target.path, ok: result.ok, result };
+    return { target: target.path, ok: result.ok, result, drive: target.drive };
   } catch (error) {
     return failure(target, error, touched ? (phase ?? 'writing') : undefined);
   }
@@ -109,6 +113,8 @@ function failure(target: Target, error: unknown, reached: Phase | undefined): Ou
     error: `${messageOf(error)} ${stateOf(target, reached)}`,
     cancelled: error instanceof Cancelled,
     untouched: reached === undefined,
+    refused: error instanceof Refusal,
+    drive: target.drive,
   };
 }
 

@@ -2,6 +2,7 @@ import { Refusal } from '../base/errors';
 import { formatSize, GiB, MiB, roundDown, roundUp, sum, TiB } from '../base/sizes';
 import type { Geometry } from '../disk/disk';
 import { type FatTree, fatSpace, smallestFatSize } from '../formats/fat/layout';
+import { SECTOR_SIZES } from '../formats/gpt/read';
 import { PARTITION_ALIGNMENT_BYTES as ALIGNMENT, MAX_PARTITIONS, usableRange } from '../formats/gpt/table';
 import { RecipeError } from '../recipe/problems';
 import type { IsoContents, StickContents } from './contents';
@@ -26,8 +27,18 @@ export interface Space {
   data?: number;
 }
 
-/** The size of an image that is as small as is practical. */
-export function smallestImageSize(contents: StickContents, tree: FatTree, sectorSize: number): number {
+/** Without a size, an image is as small as is practical. */
+export function imageGeometry(contents: StickContents, tree: FatTree, wanted: Partial<Geometry>): Geometry {
+  const { size, sectorSize = 512 } = wanted;
+  if (!SECTOR_SIZES.some((known) => known === sectorSize)) {
+    throw new Refusal(`A sector has ${SECTOR_SIZES.join(' or ')} bytes, not ${sectorSize}.`);
+  }
+  if (size === undefined) return { sectorSize, size: smallestImageSize(contents, tree, sectorSize) };
+  if (!(Number.isSafeInteger(size) && size > 0)) throw new Refusal(`${size} is not a size for an image.`);
+  return { sectorSize, size: roundDown(size, sectorSize) };
+}
+
+function smallestImageSize(contents: StickContents, tree: FatTree, sectorSize: number): number {
   const least = leastSpace(contents, tree, sectorSize);
   const room = roundUp(LEAST_ROOM_BYTES + tree.files.length * LEAST_ROOM_PER_FILE_BYTES, ALIGNMENT);
   const { usedBytes, capacityBytes } = fatSpace(tree, { size: least.esp, sectorSize });

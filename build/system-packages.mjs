@@ -1,0 +1,77 @@
+import { spawnSync } from 'node:child_process';
+
+/** What each kind of work needs, by Debian's names. `a|b` takes the first that the distribution has. */
+const GROUPS = {
+  compiler: { why: "to compile drivelist's addon", names: 'python3 make g++' },
+  emulator: { why: 'to boot a stick in an emulator', names: 'qemu-system-x86 ovmf' },
+  window: {
+    why: 'to run Electron',
+    names: 'libgtk-3-0t64|libgtk-3-0 libnss3 libasound2t64|libasound2 libgbm1 libxss1 fonts-dejavu-core',
+  },
+  tests: {
+    why: 'to judge the output with other tools',
+    names: `qemu-system-arm ovmf-ia32 qemu-efi-aarch64 clang-14 lld-14 libclang-rt-14-dev xvfb xauth
+      gdisk fdisk dosfstools mtools e2fsprogs kmod cpio xorriso genisoimage wimtools
+      sbsigntool openssl device-tree-compiler xz-utils zstd zip`,
+  },
+  slowTests: { why: 'to build live ISOs', names: 'mmdebstrap squashfs-tools' },
+  benchmark: { why: 'to measure beside other tools', names: 'genimage time' },
+};
+
+/** @typedef {keyof typeof GROUPS} Group */
+
+/**
+ * Installs what is missing, and says so first. Without apt it can only say what is needed.
+ * @param {Group[]} groups
+ * @returns {void}
+ */
+export function installSystemPackages(groups) {
+  if (spawnSync('apt-get', ['--version']).error) {
+    for (const group of groups)
+      console.error(`Needed ${GROUPS[group].why} (Debian's names): ${choicesOf(group).join(' ')}`);
+    return;
+  }
+  const missing = groups
+    .map((group) => ({
+      why: GROUPS[group].why,
+      choices: choicesOf(group).filter((choice) => !choice.split('|').some(isInstalled)),
+    }))
+    .filter(({ choices }) => choices.length > 0);
+  if (missing.length === 0) return;
+
+  for (const { why, choices } of missing) console.error(`About to install with apt-get, ${why}: ${choices.join(' ')}`);
+  refreshPackageLists();
+  const names = missing.flatMap(({ choices }) => choices.map((choice) => choice.split('|').find(isOffered) ?? choice));
+  if (!aptGet(['install', '-y', '-qq', '--no-install-recommends', ...names])) {
+    console.error(`apt-get could not install them. Install these yourself and run this again: ${names.join(' ')}`);
+    process.exit(1);
+  }
+}
+
+/**
+ * One unreachable source fails the whole command, though the others are refreshed, so its status is not used.
+ * @returns {void}
+ */
+export function refreshPackageLists() {
+  aptGet(['update', '-qq']);
+}
+
+/** @type {(group: Group) => string[]} */
+const choicesOf = (group) => GROUPS[group].names.split(/\s+/);
+
+/** @type {(program: string, args: string[]) => string} */
+const outputOf = (program, args) =>
+  spawnSync(program, args, { encoding: 'utf8', env: { ...process.env, LC_ALL: 'C' } }).stdout ?? '';
+
+/** @type {(name: string) => boolean} */
+const isInstalled = (name) => / installed$/m.test(outputOf('dpkg-query', ['--status', name]));
+
+/** @type {(name: string) => boolean} */
+const isOffered = (name) => /Candidate: \d/.test(outputOf('apt-cache', ['policy', name]));
+
+/** @type {(args: string[]) => boolean} */
+function aptGet(args) {
+  const command = ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', ...args];
+  const [program = '', ...rest] = process.getuid?.() === 0 ? command : ['sudo', ...command];
+  return spawnSync(program, rest, { stdio: 'inherit' }).status === 0;
+}

@@ -1,0 +1,103 @@
+import { constants } from 'node:fs';
+import { access, readFile, stat, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { type Command, Option } from 'commander';
+import { ARCHITECTURES, type Architecture } from '../../core/base/architecture';
+import { Failure, Refusal } from '../../core/base/errors';
+import { causeOf } from '../../core/disk/host-file';
+import { printEnrolment } from '../print/enrolment';
+import { printReport } from '../print/report';
+import { define, ExitCode } from '../run';
+import { tell } from '../terminal';
+
+interface MachineFlags {
+  arch?: Architecture;
+  secureBoot?: boolean;
+  certificate?: string;
+}
+
+interface Flags extends MachineFlags {
+  boot?: boolean;
+  entry?: string;
+  hardware?: boolean;
+  screenshot?: string;
+  report?: string;
+}
+
+export function addVerify(program: Command): void {
+  const command = program
+    .command('verify')
+    .description('read a stick back; on request boot it in an emulator, or demand proof from hardware')
+    .argument('<target>', 'a drive or an image file; it is never written to')
+    .option('--boot', 'also boot it under UEFI firmware in QEMU')
+    .option('--entry <id>', 'the entry to boot (default: the default entry)')
+    .option('--screenshot <file>', "where to keep the emulator's screen, as PNG")
+    .option('--hardware', "fail unless a real machine left a receipt for today's config")
+    .option('--report <file>', 'save the report: JSON for a name that ends in .json, else one HTML page');
+
+  define<Flags, [string]>(withMachineFlags(command), async ([path], flags, run) => {
+    const { verifyStick } = await import('../../core/jobs/verify');
+    for (const output of [flags.report, flags.screenshot]) if (output !== undefined) await checkOutput(output, path);
+    const report = await verifyStick({ path }, { ...flags, ...run, secureBoot: await secureBootOf(flags) });
+
+    if (flags.report !== undefined) {
+      const { reportAsHtml } = await import('../../core/verify/html');
+      const text = /\.json$/i.test(flags.report) ? `${JSON.stringify(report, null, 2)}\n` : reportAsHtml(report);
+      await writeFile(flags.report, text).catch((error) => {
+        throw new Failure(`The report could not be saved as ${flags.report}: ${causeOf(error)}.`);
+      });
+    }
+    return {
+      json: report,
+      exitCode: report.ok ? ExitCode.done : ExitCode.failed,
+      print() {
+        printReport(report);
+        printEnrolment(report);
+      },
+    };
+  });
+}
+
+export function addTry(program: Command): void {
+  const command = program
+    .command('try')
+    .description("boot a stick in the emulator's own window, to use by hand")
+    .argument('<target>', 'a drive or an image file; it is never written to');
+
+  define<MachineFlags, [string]>(withMachineFlags(command), async ([path], flags, run) => {
+    const { tryStick } = await import('../../core/jobs/verify');
+    await tryStick({ path }, { ...flags, ...run, secureBoot: await secureBootOf(flags) });
+    return {
+      json: { ok: true },
+      exitCode: ExitCode.done,
+      print: () => tell(`The emulator has ended. ${path} is unchanged.`),
+    };
+  });
+}
+
+function withMachineFlags(command: Command): Command {
+  return command
+    .addOption(new Option('--arch <arch>', "the emulated machine (default: the entry's)").choices(ARCHITECTURES))
+    .option('--secure-boot', "emulate with Secure Boot on, trusting Microsoft's keys")
+    .option('--certificate <file>', 'emulate with Secure Boot on, trusting this certificate instead');
+}
+
+async function secureBootOf({ secureBoot, certificate }: MachineFlags): Promise<{ certificate?: Buffer } | undefined> {
+  if (certificate === undefined) return secureBoot ? {} : undefined;
+  try {
+    return { certificate: await readFile(certificate) };
+  } catch (error) {
+    throw new Refusal(`The certificate ${certificate} cannot be read: ${causeOf(error)}.`);
+  }
+}
+
+/** A slip of the shell's completion must not put a report over a drive, or over the image that it is about. */
+async function checkOutput(output: string, target: string): Promise<void> {
+  const [existing, checked] = await Promise.all([output, target].map((path) => stat(path).catch(() => undefined)));
+  if (existing && (!existing.isFile() || (existing.dev === checked?.dev && existing.ino === checked.ino))) {
+    throw new Refusal(`${output} cannot take the result. Name a file of its own.`);
+  }
+  await access(existing ? output : dirname(output), constants.W_OK).catch((error) => {
+    throw new Refusal(`${output} cannot be written: ${causeOf(error)}.`);
+  });
+}

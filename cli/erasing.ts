@@ -1,0 +1,129 @@
+import { type Command, Option } from 'commander';
+import { messageOf, Refusal } from '../core/base/errors';
+import { formatSize } from '../core/base/sizes';
+import type { EraseOptions, Outcome } from '../core/jobs/each-target';
+import type { Target } from '../core/targets/target';
+import { ExitCode, type Result, type Run } from './run';
+import { ask, canAsk, print, tell } from './terminal';
+
+// What the commands that change a target have in common.
+
+export interface GuardFlags {
+  yes?: boolean;
+  allowInternal?: boolean;
+  allowLarge?: boolean;
+}
+
+export interface WriteFlags extends GuardFlags {
+  to: string[];
+  verify: boolean;
+  eject?: boolean;
+}
+
+export function withGuardFlags(command: Command): Command {
+  return command
+    .option('-y, --yes', 'do not ask before data is destroyed')
+    .option('--allow-internal', 'accept a disk that is not removable')
+    .option('--allow-large', 'accept a disk that is far larger than a stick');
+}
+
+export function withWriteFlags(command: Command): Command {
+  const to = new Option(
+    '--to <target...>',
+    'a drive or an image file; several are written at once',
+  ).makeOptionMandatory();
+  command
+    .addOption(to)
+    .option('--no-verify', 'do not read back what was written')
+    .option('--eject', 'eject each drive that passed');
+  return withGuardFlags(command);
+}
+
+export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run: Run): EraseOptions {
+  return {
+    signal: run.signal,
+    onProgress: run.onProgress,
+    allowInternal,
+    allowLarge,
+    async confirm(targets, warnings) {
+      run.pause();
+      for (const warning of warnings) tell({ text: 'warning: ', as: 'warn' }, warning);
+      const doomed = targets.filter(({ drive, size }) => drive || size > 0);
+      if (doomed.length === 0) return;
+      tell({ text: 'This erases everything on:', as: 'bold' });
+      for (const target of doomed) tell(`  ${describeTarget(target)}`);
+      await demandYes(yes);
+    },
+  };
+}
+
+export async function demandYes(yes: boolean | undefined): Promise<void> {
+  if (yes) return;
+  if (!canAsk()) throw new Refusal('There is no terminal to ask on. Add --yes to go ahead. Nothing was written.');
+  const answer = await ask('Type "yes" to go ahead: ');
+  if (answer.trim().toLowerCase() !== 'yes') throw new Refusal('That was not "yes". Nothing was written.');
+}
+
+export function describeTarget({ path, drive, size }: Target): string {
+  if (!drive) return `${path}  an existing file, ${formatSize(size)}`;
+  const holds =
+    drive.labels.length > 0 ? `holds ${drive.labels.map((label) => `"${label}"`).join(', ')}` : 'no labelled volume';
+  const mounted = drive.mounts.length > 0 ? `, mounted at ${drive.mounts.join(', ')}` : '';
+  return `${path}  ${drive.name}, ${formatSize(size)}, ${drive.bus}: ${holds}${mounted}`;
+}
+
+export async function askPassphrase(run: Run, keyPath: string): Promise<string> {
+  const given = process.env.BOOTPROOF_PASSPHRASE;
+  if (given !== undefined) return given;
+  if (!canAsk())
+    throw new Refusal(`${keyPath} needs a passphrase, and there is no terminal to ask on. Set BOOTPROOF_PASSPHRASE.`);
+  run.pause();
+  return ask(`Passphrase for ${keyPath}: `, { hidden: true });
+}
+
+/** With one target, its result's fields also stand at the top of the JSON object. */
+export function resultOfOutcomes<T extends object>(
+  outcomes: readonly Outcome<T>[],
+  printOne: (result: T, target: string) => void,
+): Result {
+  const ok = outcomes.every((outcome) => outcome.ok);
+  const refused = outcomes.every(({ untouched, refused }) => untouched && refused);
+  const [only] = outcomes.length === 1 ? outcomes : [];
+  for (const { target, error } of outcomes) {
+    if (error) tell({ text: 'error: ', as: 'fail' }, only ? error : `${target}: ${error}`);
+  }
+  return {
+    json: { ...only?.result, error: only?.error, ok, targets: outcomes },
+    exitCode: ok ? ExitCode.done : refused ? ExitCode.refused : ExitCode.failed,
+    print() {
+      for (const { target, result } of outcomes) {
+        if (result) printOne(result, target);
+        if (result && !only) print();
+      }
+      if (!only)
+        print({
+          text: `${outcomes.filter((outcome) => outcome.ok).length} of ${outcomes.length} done.`,
+          as: ok ? 'pass' : 'fail',
+        });
+    },
+  };
+}
+
+/** Ejects the drives that passed if the flag says so, and at a terminal offers to. */
+export async function offerEject(
+  outcomes: readonly Outcome<unknown>[],
+  { eject, yes }: WriteFlags,
+  run: Run,
+): Promise<void> {
+  const drives = outcomes.flatMap(({ ok, drive }) => (ok && drive ? [drive] : []));
+  if (drives.length === 0 || (!eject && (yes || !canAsk()))) return;
+  run.pause();
+  if (!eject && !/^y(es)?$/i.test(await ask('Written. Eject now? [y/N] ').catch(() => ''))) return;
+  const { ejectDrive } = await import('../core/drives/open');
+  for (const drive of drives) {
+    await ejectDrive(drive).then(
+      () => tell(`${drive.path} can be unplugged.`),
+      (error) => tell({ text: 'warning: ', as: 'warn' }, messageOf(error)),
+    );
+  }
+}

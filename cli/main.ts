@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { Refusal } from '../core/base/errors';
+import { VERSION } from '../core/base/installation';
+import { addCreate } from './commands/create';
+import { addInspect } from './commands/inspect';
+import { addTry, addVerify } from './commands/verify';
+import { ExitCode, reportError } from './run';
+
+// Each drive holds one of Node's four I/O threads for as long as a write takes.
+process.env.UV_THREADPOOL_SIZE ??= '32';
+
+// A reader that stops early, as `head` does, is no reason to abandon a stick half written.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+const program = new Command('bootproof')
+  .description('Makes UEFI boot sticks and proves that they boot.')
+  .version(VERSION)
+  .exitOverride()
+  .configureOutput({ outputError: () => {} })
+  .addHelpText(
+    'after',
+    `
+Examples:
+  bootproof create rescue.json --to rescue.img
+  bootproof verify rescue.img --boot
+  bootproof create rescue.json --to /dev/sdb --to /dev/sdc
+
+Exit codes: 0 done; 1 a write or a check failed; 2 bad input or a refusal, with nothing written.`,
+  );
+
+for (const add of [addCreate, addVerify, addInspect, addTry]) add(program);
+
+program.parseAsync().catch((error: unknown) => {
+  if (!(error instanceof CommanderError)) throw error;
+  if (error.exitCode === 0) return;
+  process.exitCode = ExitCode.refused;
+  if (error.code === 'commander.help') return;
+  const cause = error.message.replace(/^error: /, '').replace('\n', ' ');
+  reportError(new Refusal(`${cause} (see --help)`), process.argv.includes('--json'));
+});

@@ -1,0 +1,60 @@
+import type { Check, Status } from '../../core/base/check';
+import { LEVELS, levelOf } from '../../core/base/levels';
+import type { Report } from '../../core/verify/report';
+import { print, printTable } from '../terminal';
+
+const MARKS: Record<Status, string> = { pass: '✓', warn: '!', fail: '✗', skipped: '-' };
+const VERDICTS: Record<Status, string> = {
+  pass: 'passed',
+  warn: 'passed, with warnings',
+  fail: 'FAILED',
+  skipped: 'skipped',
+};
+
+/** `brief` leaves out the checks that passed, for a job whose main work was something else. */
+export function printReport(report: Report, { brief = false } = {}): void {
+  const label = report.label ? `  "${report.label}"` : '';
+  print(
+    { text: report.target, as: 'bold' },
+    label,
+    report.fingerprint ? `  config fingerprint ${report.fingerprint}` : '',
+  );
+
+  for (const { key, title } of LEVELS) {
+    const status = report.levels[key];
+    const checks = report.checks.filter((check) => levelOf(check) === key);
+    if (!brief) print();
+    print({ text: `${title}: `, as: 'bold' }, { text: VERDICTS[status], as: status });
+    const worthALine = (check: Check): boolean =>
+      check.status !== 'pass' && (key === 'readBack' || status !== 'skipped');
+    for (const check of brief ? checks.filter(worthALine) : checks) printCheck(check);
+    if (key === 'emulatedBoot' && report.boot?.screenshot) print(`    Screenshot: ${report.boot.screenshot}`);
+  }
+  if (brief) return;
+
+  if (report.receipts.length > 0) {
+    print();
+    const rows = report.receipts.map(({ machine, firmware, arch, secureBoot, time, outcome, objection }) => [
+      machine,
+      `${firmware}, ${arch}`,
+      secureBoot ? 'on' : 'off',
+      time?.replace('T', ' ') ?? 'unknown',
+      outcome,
+      objection ? `no: ${objection}` : 'yes',
+    ]);
+    printTable([['Machine', 'Firmware', 'Secure Boot', 'Time', 'Outcome', 'Hardware proof'], ...rows], '  ');
+  }
+  printForecasts(report.secureBoot);
+}
+
+export function printCheck({ status, message, advice }: Check): void {
+  print('  ', { text: MARKS[status], as: status }, ` ${message}`);
+  if (advice) print({ text: `    ${advice.replaceAll('\n', '\n    ')}`, as: 'skipped' });
+}
+
+export function printForecasts(forecasts: Report['secureBoot']): void {
+  if (forecasts.length === 0) return;
+  print();
+  print({ text: 'With Secure Boot on, on a stock PC:', as: 'bold' });
+  for (const { path, message } of forecasts) print(`  ${path}: ${message}`);
+}

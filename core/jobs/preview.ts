@@ -1,0 +1,127 @@
+import { Refusal } from '../base/errors';
+import { sum } from '../base/sizes';
+import type { Geometry } from '../disk/disk';
+import type { BootEntry, BootSettings } from '../formats/boot-config/model';
+import { configDigest, fingerprintOf } from '../formats/config-digest';
+import { fatSpace } from '../formats/fat/layout';
+import { bindEntries, PLACEHOLDER_GUID, renderConfig } from '../plan/config';
+import type { StickContents } from '../plan/contents';
+import { draftContents } from '../plan/gather';
+import { imageGeometry, shareSpace } from '../plan/space';
+import { makeStamp } from '../plan/stamp';
+import { bootVolume } from '../plan/stick-layout';
+import type { LoadedRecipe } from '../recipe/load';
+import { type Problem, RecipeError } from '../recipe/problems';
+import { checkRecipe } from '../recipe/rules';
+import { checkShape } from '../recipe/shape';
+import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
+import { entriesWithoutLoader } from '../stick/record';
+import { Stick } from '../stick/stick';
+import { reading } from './verify';
+
+export interface Preview {
+  /** The same problems that `create` would refuse the recipe for. */
+  problems: Problem[];
+  warnings: Problem[];
+  entries: BootEntry[];
+  settings?: BootSettings;
+  config: { path: string; text: string }[];
+  /** Absent when the config names a partition, whose GUID is made when the stick is. */
+  fingerprint?: string;
+  space?: SpaceUse;
+  secureBoot: Forecast[];
+}
+
+export interface SpaceUse {
+  totalBytes: number;
+  partitions: { kind: 'boot' | 'iso' | 'windows' | 'data'; name: string; bytes: number; usedBytes: number }[];
+  /** In no partition: left for later ISOs. */
+  freeBytes: number;
+}
+
+export interface PreviewOptions {
+  /** The drive or image to plan for. The default is the smallest practical image, or else the stick. */
+  geometry?: Geometry;
+  /** The stick that `stick:` paths name: its path, or the stick itself if it is open. */
+  stick?: string | Stick;
+}
+
+/** What a recipe would make, for an editor to show as the user types. Writes nothing and asks for nothing. */
+export async function previewRecipe(loaded: LoadedRecipe, { geometry, stick }: PreviewOptions = {}): Promise<Preview> {
+  if (typeof stick === 'string') {
+    return reading({ path: stick }, undefined, async (disk) =>
+      previewRecipe(loaded, { geometry, stick: await Stick.open(disk) }),
+    );
+  }
+  const ruled = checkRecipe(loaded.recipe);
+  const empty: Preview = { problems: ruled, warnings: [], entries: [], config: [], secureBoot: [] };
+  if (checkShape(loaded.recipe).length > 0) return empty;
+
+  const contents = await draftContents(loaded, { stick, time: new Date(), preview: true });
+  const problems = [...ruled, ...contents.problems.filter(({ key }) => ruled.length === 0 || !isExplained(key, ruled))];
+  const guidOf = (iso: StickContents['isos'][number]): string => iso.keptGuid ?? PLACEHOLDER_GUID;
+  const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : bindEntries(contents, guidOf);
+  const preview: Preview = { ...empty, problems, warnings: contents.warnings, entries, settings: contents.settings };
+
+  try {
+    const files = renderConfig(contents, guidOf);
+    preview.config = files.map(({ path, bytes }) => ({ path, text: Buffer.from(bytes).toString() }));
+    const final = files.length > 0 && !preview.config.some(({ text }) => text.includes(PLACEHOLDER_GUID));
+    preview.fingerprint = final && !stick ? fingerprintOf(configDigest(files)) : undefined;
+    preview.secureBoot = await forecast(contents, entries, stick);
+    preview.space = spaceUse(contents, geometry, stick);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const found = error instanceof RecipeError ? error.problems : [{ key: '', message: error.message }];
+    if (problems.length === 0) problems.push(...found);
+  }
+  return preview;
+}
+
+/** A value that breaks a rule usually fails again when it is used, and one message is enough. */
+function isExplained(key: string, ruled: readonly Problem[]): boolean {
+  const item = (of: string): string => of.replace(/\.(from|to)$/, '');
+  return key === 'entries' || ruled.some((problem) => item(problem.key) === item(key));
+}
+
+async function forecast(
+  contents: StickContents,
+  entries: readonly BootEntry[],
+  stick: Stick | undefined,
+): Promise<Forecast[]> {
+  const files = new Map(contents.files.map(({ path, content }) => [path.toLowerCase(), content]));
+  const windows = contents.isos.flatMap((iso) => (iso.kind === 'windows' ? iso.tree.files : []));
+  const programs = entries.flatMap(({ id, linux, efi, volume }) => {
+    const path = linux ?? efi ?? '';
+    const content = volume ? windows.find((file) => file.path === path)?.content : files.get(path.toLowerCase());
+    return content ? [{ id, path, content }] : [];
+  });
+  const find = async (path: string): ReturnType<Stick['find']> => files.get(path.toLowerCase()) ?? stick?.find(path);
+  return (await forecastSecureBoot({ find, programs })).forecasts;
+}
+
+function spaceUse(contents: StickContents, wanted: Geometry | undefined, stick: Stick | undefined): SpaceUse {
+  const stamp = makeStamp();
+  const { tree } = bootVolume(contents, stamp);
+  const geometry = stick?.disk ?? imageGeometry(contents, tree, wanted ?? {});
+  const space = shareSpace({ ...contents, espSize: stick?.espPartition.size ?? contents.espSize }, tree, geometry);
+  const partitions: SpaceUse['partitions'] = [
+    {
+      kind: 'boot',
+      name: contents.label,
+      bytes: space.esp,
+      usedBytes: fatSpace(tree, { size: space.esp, sectorSize: geometry.sectorSize }).usedBytes,
+    },
+    ...contents.isos.map(({ kind, record, keptGuid = '' }, index) => {
+      const bytes = stick?.partition(keptGuid)?.size ?? (space.isos[index] as number);
+      return { kind, name: record.name, bytes, usedBytes: bytes };
+    }),
+  ];
+  if (contents.data && space.data)
+    partitions.push({ kind: 'data', name: contents.data.label, bytes: space.data, usedBytes: 0 });
+  return {
+    totalBytes: geometry.size,
+    partitions,
+    freeBytes: Math.max(geometry.size - sum(partitions.map(({ bytes }) => bytes)), 0),
+  };
+}
