@@ -1,0 +1,38 @@
+import type { Content, VolumeFile } from '../disk/content';
+
+/** How an ISO's initrd finds its medium. Distributions that share the scripts share the family. */
+export type Family =
+  'live-boot' | 'debian-installer' | 'casper' | 'dracut-live' | 'anaconda' | 'archiso' | 'linuxrc' | 'alpine';
+
+/** Something that an ISO's own menu can start: a kernel or an EFI program. */
+export interface IsoItem {
+  /** Made of the title, and the same each time the ISO is read. */
+  id: string;
+  /** In the words of the ISO's menu. */
+  title: string;
+  /** For a menu that is shared with other systems: it names the ISO too, unless `title` does. */
+  stickTitle: string;
+  architecture: string;
+  linux?: VolumeFile;
+  efi?: VolumeFile;
+  initrd: VolumeFile[];
+  options: string;
+}
+
+export interface LinuxIso {
+  kind: 'linux';
+  label: string;
+  uuid?: string;
+  /** That of the main item. */
+  family?: Family;
+  /** The main one comes first. An ISO that is only an EFI program has one item for each architecture. */
+  items: IsoItem[];
+  /** Items of the menu that cannot be started from the stick. */
+  leftOut: { title: string; reason: string }[];
+  /** The families whose initrd would take this ISO for its own medium when it scans the drives. */
+  attracts: Family[];
+  /** Linux must mount the ISO, which it cannot do on a drive with 4096-byte sectors. */
+  needs512: boolean;
+  /** A file of the ISO, or else of its El Torito EFI image. */
+  find(path: string): Promise<Content | undefined>;
+}
