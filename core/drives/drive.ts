@@ -1,0 +1,26 @@
+/** `read` cannot write, `edit` keeps the partition table, `erase` replaces everything. */
+export type AccessMode = 'read' | 'edit' | 'erase';
+
+/** A reason for which a drive is written only if the user says so apart from the confirmation. */
+export type OptIn = 'internal' | 'large';
+
+export interface Drive {
+  /** `/dev/sdb`, `/dev/disk4` or `\\.\PhysicalDrive2`. The next drive to be plugged in may get the same. */
+  path: string;
+  /** Differs for any other drive or card at this path. Compare it; do not take it apart. */
+  identity: string;
+  /** Maker and model. */
+  name: string;
+  /** 0 for an empty slot. */
+  size: number;
+  /** The logical sector size, by which the drive is addressed. */
+  sectorSize: number;
+  /** Such as `USB`, `SD`, `NVMe` or `loop`. */
+  bus: string;
+  /** The labels of its volumes. They come from the disk, so they are untrusted text. */
+  labels: string[];
+  mounts: string[];
+  /** Why it cannot be written, as a sentence. No flag overrides this. */
+  refusal?: string;
+  optIn: OptIn[];
+}
