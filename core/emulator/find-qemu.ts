@@ -1,0 +1,72 @@
+import { execFile } from 'node:child_process';
+import { accessSync, constants, statSync } from 'node:fs';
+import { delimiter, isAbsolute, join, resolve } from 'node:path';
+import { promisify } from 'node:util';
+import type { Architecture } from '../base/architecture';
+import { EmulatorMissing, howToInstall } from './missing';
+
+export const QEMU_TARGETS: Record<Architecture, string> = { x64: 'x86_64', ia32: 'i386', aa64: 'aarch64' };
+
+const WINDOW_BACKENDS = ['cocoa', 'gtk', 'sdl'];
+const HELP_LIMIT_MS = 30_000;
+
+export function findQemu(arch: Architecture): string {
+  const { env, platform } = process;
+  const name = `qemu-system-${QEMU_TARGETS[arch]}${platform === 'win32' ? '.exe' : ''}`;
+  if (env.BOOTPROOF_QEMU) {
+    const chosen = resolve(env.BOOTPROOF_QEMU);
+    const program = [join(chosen, name), chosen].find(isProgram);
+    if (program) return program;
+    throw new EmulatorMissing(`BOOTPROOF_QEMU names ${chosen}, which is neither QEMU nor a folder with ${name}.`);
+  }
+
+  const folders = [...(env.PATH ?? '').split(delimiter), ...usualFolders()].filter(isAbsolute);
+  const programs = folders.map((folder) => join(folder, name));
+  // The RHEL family ships one QEMU, for the host's own processor, under a name of its own.
+  if (arch === (process.arch === 'arm64' ? 'aa64' : 'x64')) programs.push('/usr/libexec/qemu-kvm');
+  const program = programs.find(isProgram);
+  if (program) return program;
+  throw new EmulatorMissing(
+    `QEMU (${name}) was not found. ${howToInstall(arch, platform)} If it is installed, set BOOTPROOF_QEMU to its folder.`,
+  );
+}
+
+/** An app started from the desktop has a short PATH, and QEMU's Windows installer does not add to it. */
+function usualFolders(): string[] {
+  if (process.platform !== 'win32') return ['/opt/homebrew/bin', '/opt/local/bin', '/usr/local/bin', '/usr/bin'];
+  const { ProgramW6432, ProgramFiles, USERPROFILE = '' } = process.env;
+  return [
+    join(ProgramW6432 ?? ProgramFiles ?? 'C:\\Program Files', 'qemu'),
+    join(USERPROFILE, 'scoop', 'apps', 'qemu', 'current'),
+    'C:\\msys64\\ucrt64\\bin',
+    'C:\\msys64\\mingw64\\bin',
+  ];
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The display backend with which this QEMU can open a window. */
+export async function findWindowBackend(program: string): Promise<string> {
+  const { env, platform } = process;
+  const { stdout } = await promisify(execFile)(program, ['-display', 'help'], {
+    timeout: HELP_LIMIT_MS,
+    windowsHide: true,
+  }).catch(() => ({ stdout: '' }));
+  const backend = WINDOW_BACKENDS.find((name) => stdout.split(/\r?\n/).includes(name));
+  if (!backend) {
+    throw new EmulatorMissing(
+      `${program} has no display backend, so it cannot open a window. ${howToInstall('window', platform)}`,
+    );
+  }
+  if (platform === 'linux' && !env.DISPLAY && !env.WAYLAND_DISPLAY) {
+    throw new EmulatorMissing('There is no desktop to open a window on. "bootproof verify --boot" needs none.');
+  }
+  return backend;
+}

@@ -1,0 +1,130 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Failure, messageOf } from '../base/errors';
+import { KiB } from '../base/sizes';
+import type { Disk } from '../disk/disk';
+import { causeOf } from '../disk/host-file';
+import type { ReadyFirmware } from './choose-firmware';
+import { commandLine, type Hardware } from './command-line';
+import { type Listener, listenLocally } from './local-socket';
+import { serveNbd } from './nbd';
+import { pngOfPpm } from './png';
+import { QemuProcess } from './qemu-process';
+
+const SERIAL_CHARACTERS = 256 * KiB;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: Node's own filter misses the firmware's "ESC [=3h".
+const CONTROL_CODES = /\x1b\[[0-?]*[@-~]|\r/g;
+/** The path of a Unix socket is cut off at 104 bytes on macOS. This leaves room for our folder and a name. */
+const MAX_TEMPORARY_PATH_BYTES = 70;
+
+/** One run of QEMU: its process, its private folder and the sockets that join it to us. */
+export class Machine {
+  /** Resolves, with the reason, once the process and the folder are gone. */
+  exited: Promise<string> = Promise.resolve('');
+  /** The firmware has come as far as reading the stick. */
+  hasReadStick = false;
+  /** QEMU ended by itself, with an error. */
+  crashed = false;
+
+  private qemu?: QemuProcess;
+  private readonly listeners: Listener[] = [];
+  private readonly serving: Promise<void>[] = [];
+  private serial = '';
+  private screenshots = 0;
+  private stoppedBecause?: string;
+
+  private constructor(private readonly folder: string) {}
+
+  static async start(program: string, hardware: Hardware & { firmware: ReadyFirmware }, disk: Disk): Promise<Machine> {
+    const tooLong = process.platform !== 'win32' && Buffer.byteLength(tmpdir()) > MAX_TEMPORARY_PATH_BYTES;
+    const parent = tooLong ? '/tmp' : tmpdir();
+    const folder = await mkdtemp(join(parent, 'bootproof-qemu-')).catch((error) => {
+      throw new Failure(`The emulator needs a temporary folder in ${parent}, but ${causeOf(error)}.`);
+    });
+    const machine = new Machine(folder);
+    try {
+      await machine.switchOn(program, hardware, disk);
+      return machine;
+    } catch (error) {
+      await machine.stop();
+      await machine.cleanUp();
+      throw new Failure(`QEMU could not be started. ${(await machine.qemu?.exited) ?? messageOf(error)}`);
+    }
+  }
+
+  serialText(): string {
+    return this.serial.replace(CONTROL_CODES, '');
+  }
+
+  async screenshot(): Promise<Buffer> {
+    const filename = `screen-${this.screenshots++}.ppm`;
+    await this.qemu?.ask('screendump', { filename });
+    const ppm = await readFile(join(this.folder, filename));
+    await rm(join(this.folder, filename), { force: true });
+    return pngOfPpm(ppm);
+  }
+
+  /** After an accelerator's internal error, QEMU lives on with its processor halted. */
+  async isHalted(): Promise<boolean> {
+    const answer = await this.qemu?.ask('query-status').catch(() => undefined);
+    return (answer as { status?: string } | undefined)?.status === 'internal-error';
+  }
+
+  async stop(because = 'It was switched off.'): Promise<void> {
+    this.stoppedBecause ??= because;
+    this.qemu?.kill();
+    await this.exited;
+  }
+
+  private async switchOn(program: string, hardware: Hardware & { firmware: ReadyFirmware }, disk: Disk): Promise<void> {
+    const variablesFile = 'variables';
+    await writeFile(join(this.folder, variablesFile), hardware.firmware.store);
+    const name = randomBytes(16).toString('hex');
+    let running = false; // QEMU looks at the stick itself before the processor starts.
+    const onRead = (): void => {
+      this.hasReadStick ||= running;
+    };
+    const onReadError = (error: unknown): void => void this.stop(`The stick could not be read: ${messageOf(error)}`);
+
+    const stick = await listenLocally(this.folder, 'stick', (socket) => {
+      this.serving.push(serveNbd(socket, { name, disk, onRead, onReadError }));
+    });
+    this.listeners.push(stick);
+    const serial = await listenLocally(this.folder, 'serial', (socket) => {
+      socket.setEncoding('utf8').on('data', (text) => {
+        this.serial += text;
+        if (this.serial.length > 2 * SERIAL_CHARACTERS) this.serial = this.serial.slice(-SERIAL_CHARACTERS);
+      });
+    });
+    this.listeners.push(serial);
+
+    const args = commandLine(hardware, {
+      variablesFile,
+      stick: { server: stick.address, export: name, sectorSize: disk.sectorSize },
+      serial: serial.address,
+    });
+    this.qemu = new QemuProcess(program, args, this.folder, hardware.window !== undefined);
+    this.exited = this.qemu.exited.then(async (complaint) => {
+      this.crashed = complaint !== undefined;
+      const why = this.stoppedBecause ?? (complaint ? `QEMU failed: ${complaint}` : 'It powered off or restarted.');
+      await this.cleanUp();
+      return why;
+    });
+    try {
+      await this.qemu.ask('qmp_capabilities');
+      running = true;
+      await this.qemu.ask('cont');
+    } catch (error) {
+      throw this.stoppedBecause ? new Failure(this.stoppedBecause) : error;
+    }
+  }
+
+  /** The caller may close the disk as soon as this is done, so no read may still be under way. */
+  private async cleanUp(): Promise<void> {
+    for (const listener of this.listeners.splice(0)) listener.close();
+    await Promise.all(this.serving);
+    await rm(this.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+  }
+}

@@ -1,0 +1,44 @@
+import { deflateSync } from 'node:zlib';
+import crc32 from 'cyclic-32';
+import { Failure } from '../base/errors';
+import { struct, u8, u32be } from '../formats/struct';
+
+const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
+const TRUECOLOUR = 2;
+
+const ImageHeader = struct('PNG header', {
+  width: u32be,
+  height: u32be,
+  bitDepth: u8,
+  colourType: u8,
+  compressionMethod: u8,
+  filterMethod: u8,
+  interlaceMethod: u8,
+});
+
+/** Every QEMU can dump its screen as PPM. PNG takes version 7.1 and a build with libpng. */
+export function pngOfPpm(ppm: Buffer): Buffer {
+  const header = /^P6\s(\d+)\s(\d+)\s255\s/.exec(ppm.toString('latin1', 0, 32));
+  const [width, height] = [Number(header?.[1]), Number(header?.[2])];
+  const rowBytes = width * 3;
+  if (!header || ppm.length < header[0].length + rowBytes * height) throw new Failure('QEMU gave no whole screenshot.');
+
+  // Each row starts with a filter type, and zero means none.
+  const rows = Buffer.alloc((1 + rowBytes) * height);
+  for (let y = 0, from = header[0].length; y < height; y++, from += rowBytes) {
+    ppm.copy(rows, y * (1 + rowBytes) + 1, from, from + rowBytes);
+  }
+  return Buffer.concat([
+    SIGNATURE,
+    chunk('IHDR', ImageHeader.encode({ width, height, bitDepth: 8, colourType: TRUECOLOUR })),
+    chunk('IDAT', deflateSync(rows)),
+    chunk('IEND', Buffer.alloc(0)),
+  ]);
+}
+
+function chunk(type: string, data: Buffer): Buffer {
+  const whole = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)]);
+  whole.writeUInt32BE(data.length);
+  whole.writeUInt32BE(crc32(whole.subarray(4, -4)) >>> 0, whole.length - 4);
+  return whole;
+}

@@ -1,0 +1,113 @@
+import { X509Certificate } from 'node:crypto';
+import { Refusal } from '../base/errors';
+import { roundUp } from '../base/sizes';
+import { bytes, guid, struct, text, u8, u16, u32, u64 } from '../formats/struct';
+
+// EDK II's variable store (MdeModulePkg/Include/Guid/VariableFormat.h), inside a firmware volume.
+
+const VolumeHeader = struct('firmware volume header', {
+  ZeroVector: bytes(16),
+  FileSystemGuid: guid,
+  FvLength: u64,
+  Signature: text(4),
+  Attributes: u32,
+  HeaderLength: u16,
+});
+
+const StoreHeader = struct('variable store header', {
+  Signature: guid,
+  Size: u32,
+  Format: u8,
+  State: u8,
+  Reserved: bytes(6),
+});
+
+const VariableHeader = struct('variable header', {
+  StartId: u16,
+  State: u8,
+  Reserved: u8,
+  Attributes: u32,
+  MonotonicCount: u64,
+  TimeStamp: bytes(16),
+  PubKeyIndex: u32,
+  NameSize: u32,
+  DataSize: u32,
+  VendorGuid: guid,
+});
+
+/** An EFI_SIGNATURE_LIST, up to the data of its only signature. */
+const SignatureList = struct('signature list', {
+  SignatureType: guid,
+  SignatureListSize: u32,
+  SignatureHeaderSize: u32,
+  SignatureSize: u32,
+  SignatureOwner: guid,
+});
+
+const AUTHENTICATED_STORE = 'aaf32c78-947b-439a-a180-2e144ec37792';
+const GLOBAL_VARIABLE = '8be4df61-93ca-11d2-aa0d-00e098032b8c';
+const IMAGE_SECURITY_DATABASE = 'd719b2cb-3d3a-4596-a3bc-dad00e67656f';
+const CERT_X509 = 'a5c059a1-94e4-4aa7-87b5-ab155c2bf072';
+
+const VARIABLE_DATA = 0x55aa;
+const VAR_ADDED = 0x3f;
+/** Non-volatile, with boot-service and runtime access, and time-based authenticated writes. */
+const KEY_ATTRIBUTES = 0x27;
+const ERASED = 0xff;
+
+/**
+ * A copy of a variable store in which the certificate is the platform key, the key exchange key and the whole
+ * of db. With a platform key the firmware enforces Secure Boot. Undefined if the template is no such store.
+ */
+export function trustOnly(certificate: Buffer, template: Buffer): Buffer | undefined {
+  const list = signatureList(derOf(certificate));
+  if (template.length < VolumeHeader.size) return undefined;
+  const { Signature, HeaderLength } = VolumeHeader.read(template);
+  if (Signature !== '_FVH' || HeaderLength + StoreHeader.size > template.length) return undefined;
+  const header = StoreHeader.read(template, HeaderLength);
+  const [start, end] = [HeaderLength + StoreHeader.size, HeaderLength + header.Size];
+  const variables = Buffer.concat([
+    variable('PK', GLOBAL_VARIABLE, list),
+    variable('KEK', GLOBAL_VARIABLE, list),
+    variable('db', IMAGE_SECURITY_DATABASE, list),
+  ]);
+  if (header.Signature !== AUTHENTICATED_STORE || end > template.length || start + variables.length > end) {
+    return undefined;
+  }
+
+  const store = Buffer.from(template).fill(ERASED, start, end);
+  variables.copy(store, start);
+  return store;
+}
+
+function derOf(certificate: Buffer): Buffer {
+  try {
+    return new X509Certificate(certificate).raw;
+  } catch {
+    throw new Refusal('The Secure Boot certificate is not an X.509 certificate in PEM or DER form.');
+  }
+}
+
+function signatureList(der: Buffer): Buffer {
+  const header = SignatureList.encode({
+    SignatureType: CERT_X509,
+    SignatureListSize: SignatureList.size + der.length,
+    SignatureSize: guid.size + der.length,
+    SignatureOwner: GLOBAL_VARIABLE,
+  });
+  return Buffer.concat([header, der]);
+}
+
+function variable(name: string, VendorGuid: string, data: Buffer): Buffer {
+  const encodedName = Buffer.from(`${name}\0`, 'utf16le');
+  const header = VariableHeader.encode({
+    StartId: VARIABLE_DATA,
+    State: VAR_ADDED,
+    Attributes: KEY_ATTRIBUTES,
+    NameSize: encodedName.length,
+    DataSize: data.length,
+    VendorGuid,
+  });
+  const whole = Buffer.concat([header, encodedName, data]);
+  return Buffer.concat([whole, Buffer.alloc(roundUp(whole.length, 4) - whole.length, ERASED)]);
+}
