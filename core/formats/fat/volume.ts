@@ -1,0 +1,154 @@
+import { FormatError } from '../../base/errors';
+import { GiB, sum } from '../../base/sizes';
+import type { Content } from '../../disk/content';
+import { type ByteSource, joinPieces, type Range, readBytes } from '../../disk/disk';
+import { type FatEntry, type Listing, parseDirectory } from './directory';
+import { type FatGeometry, geometryOf } from './geometry';
+import { foldName } from './names';
+import { readableShortName } from './short-names';
+import { type BootSector, bootSector, MAX_DIRECTORY_SLOTS, SLOT_BYTES } from './structures';
+import { AllocationTable, clustersIn, type Run, rangeOfRun } from './table';
+import { dateOf } from './timestamps';
+
+export type { FatEntry } from './directory';
+
+// What a damaged or hostile volume can cost.
+const MAX_ENTRIES = 1_000_000;
+const MAX_DIRECTORIES_BYTES = 4 * GiB;
+const MAX_PATH_UNITS = 4096;
+
+export interface Directory extends Listing {
+  /** `''` for the root. */
+  path: string;
+  /** Empty for the root of FAT12 and FAT16. */
+  runs: Run[];
+  byName: Map<string, FatEntry>;
+}
+
+/** Opens FAT12, FAT16 or FAT32 for reading. */
+export async function openFat(source: ByteSource): Promise<FatVolume> {
+  const boot = bootSector.read(await readBytes(source, 0, Math.min(source.size, bootSector.size)));
+  const geometry = geometryOf(boot);
+  if (geometry.dataOffset > source.size) throw new FormatError('The volume ends before its FATs do.');
+  const volume = new FatVolume(source, boot, geometry);
+  volume.label = (await volume.directory(volume.root)).label?.text ?? '';
+  return volume;
+}
+
+/** Remembers what it has read, so open the volume again after a change. Damage throws `FormatError`. */
+export class FatVolume {
+  /** The root directory's, which is the one that systems show. Empty if there is none. */
+  label = '';
+  readonly root: FatEntry;
+  readonly table: AllocationTable;
+  private readonly directories = new Map<FatEntry, Promise<Directory>>();
+  private readonly directoryClusters = new Set<number>();
+  private entryCount = 0;
+
+  constructor(
+    readonly source: ByteSource,
+    readonly boot: BootSector,
+    readonly geometry: FatGeometry,
+  ) {
+    this.table = new AllocationTable(source, geometry);
+    const firstCluster = typeof geometry.root === 'number' ? geometry.root : 0;
+    const unused = { size: 0, writeDate: 0, writeTime: 0, firstSlot: 0, slot: 0 };
+    this.root = { name: '', path: '/', shortName: '', isDirectory: true, firstCluster, ...unused };
+  }
+
+  /** Ignores case, and knows a file by its short name too, as firmware does. */
+  async find(path: string): Promise<FatEntry | undefined> {
+    let entry: FatEntry | undefined = this.root;
+    for (const name of foldName(path).split('/')) {
+      if (name === '') continue;
+      if (!entry?.isDirectory) return undefined;
+      entry = (await this.directory(entry)).byName.get(name);
+    }
+    return entry;
+  }
+
+  /** Without `.` and `..`. Empty if there is no such folder. */
+  async list(path: string): Promise<readonly FatEntry[]> {
+    const folder = await this.find(path);
+    return folder?.isDirectory ? (await this.directory(folder)).entries : [];
+  }
+
+  /** Everything below a folder, each folder before its contents. */
+  async *walk(path = '/'): AsyncGenerator<FatEntry> {
+    const start = await this.find(path);
+    const folders = start?.isDirectory ? [start] : [];
+    for (const folder of folders) {
+      for (const entry of (await this.directory(folder)).entries) {
+        if (entry.isDirectory) folders.push(entry);
+        yield entry;
+      }
+    }
+  }
+
+  /** Where a file's bytes are in the source. */
+  async ranges({ path, firstCluster, size }: FatEntry): Promise<Range[]> {
+    const { clusterSize } = this.geometry;
+    const needed = Math.ceil(size / clusterSize);
+    const { runs, length, fault = 'is shorter than the file' } = await this.table.follow(firstCluster, needed);
+    if (length < needed) throw new FormatError(`The chain of clusters of ${path} ${fault}.`);
+    return runs.map((run, index) => {
+      const range = rangeOfRun(this.geometry, run);
+      return index < runs.length - 1 ? range : { ...range, size: range.size - (needed * clusterSize - size) };
+    });
+  }
+
+  content(entry: FatEntry): Content {
+    return {
+      name: entry.path,
+      size: entry.size,
+      modified: dateOf(entry.writeDate, entry.writeTime),
+      open: async () => ({ ...joinPieces(this.source, await this.ranges(entry)), close: async () => {} }),
+    };
+  }
+
+  directory(folder: FatEntry): Promise<Directory> {
+    const directory = this.directories.get(folder) ?? this.readDirectory(folder);
+    this.directories.set(folder, directory);
+    return directory;
+  }
+
+  private async readDirectory(folder: FatEntry): Promise<Directory> {
+    const { root, bits } = this.geometry;
+    const fixed = folder === this.root && typeof root !== 'number';
+    const runs = fixed ? [] : await this.claimDirectory(folder);
+    const ranges = fixed ? [root] : runs.map((run) => rangeOfRun(this.geometry, run));
+    const slots = await readBytes(joinPieces(this.source, ranges), 0, sum(ranges.map(({ size }) => size)));
+    const path = folder === this.root ? '' : folder.path;
+    const listing = parseDirectory(slots, path, bits);
+
+    this.entryCount += listing.entries.length;
+    if (this.entryCount > MAX_ENTRIES) throw new FormatError('The volume holds more than a million files.');
+    const byName = new Map<string, FatEntry>();
+    for (const entry of listing.entries) {
+      for (const name of namesOf(entry)) if (!byName.has(name)) byName.set(name, entry);
+    }
+    return { ...listing, path, runs, byName };
+  }
+
+  /** No cluster is read as a directory twice, so folders that contain themselves or one another end here. */
+  private async claimDirectory({ path, firstCluster }: FatEntry): Promise<Run[]> {
+    const { clusterSize } = this.geometry;
+    if (path.length > MAX_PATH_UNITS)
+      throw new FormatError(`The folders in ${path.slice(0, 60)}… are nested too deep.`);
+    if (this.directoryClusters.size * clusterSize > MAX_DIRECTORIES_BYTES) {
+      throw new FormatError('The folders of the volume take more than 4 GiB.');
+    }
+    const limit = Math.ceil((MAX_DIRECTORY_SLOTS * SLOT_BYTES) / clusterSize);
+    const { runs, ended, fault } = await this.table.follow(firstCluster, limit, (cluster) =>
+      this.directoryClusters.has(cluster) ? 'runs into that of another folder' : undefined,
+    );
+    for (const cluster of clustersIn(runs)) this.directoryClusters.add(cluster);
+    if (!ended) throw new FormatError(`The chain of clusters of the folder ${path} ${fault ?? 'is too long'}.`);
+    return runs;
+  }
+}
+
+/** The folded names that an entry answers to. */
+export function namesOf({ name, shortName }: FatEntry): string[] {
+  return [foldName(name), foldName(readableShortName(shortName))];
+}
