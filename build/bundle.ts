@@ -17,6 +17,8 @@ const PROGRAMS: Record<string, BuildOptions> = {
   renderer: {
     platform: 'browser',
     target: 'chrome114',
+    format: 'esm',
+    splitting: true,
     entryPoints: ['renderer/main.tsx', 'renderer/index.html'],
     loader: { '.html': 'copy', '.svg': 'file', '.png': 'file', '.woff2': 'file' },
     define: { 'process.env.NODE_ENV': '"production"' },

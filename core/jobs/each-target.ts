@@ -8,6 +8,8 @@ import { chooseTargets, type Guards, type Target, type TargetRequest } from '../
 export interface EraseOptions extends Watcher, Guards {
   /** The last word before anything is destroyed, asked once every known error has been raised. Throws to refuse. */
   confirm?: (targets: Target[], warnings: string[]) => Promise<void>;
+  /** Called as each target ends, while others may still be running. */
+  onOutcome?: (outcome: Outcome<{ ok: boolean }>) => void;
 }
 
 export interface Outcome<Result> {
@@ -58,9 +60,17 @@ export async function eraseEach<Result extends { ok: boolean }>(
   return Promise.all(
     planned.map(async ({ target, geometry, work }, index) => {
       const opened = media[index];
-      if (opened?.status !== 'fulfilled') return failure(target, opened?.reason, undefined);
-      const signal = eitherSignal(options.signal, requests[index]?.signal);
-      return runOn(opened.value, geometry, work, { target: target.path, signal, onProgress: options.onProgress });
+      const task = {
+        target: target.path,
+        signal: eitherSignal(options.signal, requests[index]?.signal),
+        onProgress: options.onProgress,
+      };
+      const outcome =
+        opened?.status === 'fulfilled'
+          ? await runOn(opened.value, geometry, work, task)
+          : failure(target, opened?.reason, undefined);
+      options.onOutcome?.(outcome);
+      return outcome;
     }),
   );
 }

@@ -5,7 +5,7 @@ import type { BootEntry, BootSettings } from '../formats/boot-config/model';
 import { configDigest, fingerprintOf } from '../formats/config-digest';
 import { fatSpace } from '../formats/fat/layout';
 import { bindEntries, PLACEHOLDER_GUID, renderConfig } from '../plan/config';
-import type { StickContents } from '../plan/contents';
+import type { IsoContents, IsoOffer, StickContents } from '../plan/contents';
 import { draftContents } from '../plan/gather';
 import { imageGeometry, shareSpace } from '../plan/space';
 import { makeStamp } from '../plan/stamp';
@@ -29,6 +29,7 @@ export interface Preview {
   /** Absent when the config names a partition, whose GUID is made when the stick is. */
   fingerprint?: string;
   space?: SpaceUse;
+  isos: IsoOffer[];
   secureBoot: Forecast[];
 }
 
@@ -54,14 +55,21 @@ export async function previewRecipe(loaded: LoadedRecipe, { geometry, stick }: P
     );
   }
   const ruled = checkRecipe(loaded.recipe);
-  const empty: Preview = { problems: ruled, warnings: [], entries: [], config: [], secureBoot: [] };
+  const empty: Preview = { problems: ruled, warnings: [], entries: [], config: [], isos: [], secureBoot: [] };
   if (checkShape(loaded.recipe).length > 0) return empty;
 
   const contents = await draftContents(loaded, { stick, time: new Date(), preview: true });
   const problems = [...ruled, ...contents.problems.filter(({ key }) => ruled.length === 0 || !isExplained(key, ruled))];
-  const guidOf = (iso: StickContents['isos'][number]): string => iso.keptGuid ?? PLACEHOLDER_GUID;
+  const guidOf = (iso: IsoContents): string => iso.keptGuid ?? PLACEHOLDER_GUID;
   const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : bindEntries(contents, guidOf);
-  const preview: Preview = { ...empty, problems, warnings: contents.warnings, entries, settings: contents.settings };
+  const preview: Preview = {
+    ...empty,
+    problems,
+    warnings: contents.warnings,
+    entries,
+    settings: contents.settings,
+    isos: contents.offers,
+  };
 
   try {
     const files = renderConfig(contents, guidOf);

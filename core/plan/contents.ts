@@ -20,6 +20,8 @@ export interface StickContents {
   withoutLoader?: StickRecord['withoutLoader'];
   /** ISOs whose publisher's digest is known. */
   downloads: Download[];
+  /** What each ISO could boot, for an editor to choose from. */
+  offers: IsoOffer[];
   /** The paths on this computer that the job reads. */
   sources: string[];
   /** Why this recipe cannot be written. Entries that have a problem hold only an id and a title. */
@@ -52,4 +54,16 @@ export interface Download {
   sha256: string;
   /** Who says so: the recipe, or a file beside the ISO. */
   from: string;
+}
+
+export interface IsoOffer {
+  /** The entry that names the ISO, such as `entries[2]`. */
+  key: string;
+  name: string;
+  kind: 'linux' | 'windows';
+  size: number;
+  /** The main one first, with titles as the stick would show them. */
+  items: { id: string; title: string; options: string; architecture: string }[];
+  leftOut: { title: string; reason: string }[];
+  published?: Pick<Download, 'sha256' | 'from'>;
 }

@@ -17,7 +17,7 @@ import { checkConfig } from './config';
 import type { StickContents } from './contents';
 import { Draft } from './draft';
 import { addEntries } from './entries';
-import { type OpenedIso, openIso } from './iso-entries';
+import { type OpenedIso, offerOf, openIso } from './iso-entries';
 
 export interface GatherOptions {
   /** The stick that `stick:` paths name. */
@@ -65,6 +65,7 @@ export async function draftContents(loaded: LoadedRecipe, options: GatherOptions
   else await draft.at('secureBoot', () => addLoader(draft, kit));
   await addFiles(draft, recipe);
   const entries = recipe.loader === false ? [] : await addEntries(draft, recipe, opened, kit);
+  await draft.at('files', () => kit?.refuseKeyIn(draft.tree.files));
 
   const contents: StickContents = {
     label: recipe.label ?? DEFAULTS.label,
@@ -86,6 +87,7 @@ export async function draftContents(loaded: LoadedRecipe, options: GatherOptions
       : undefined,
     withoutLoader,
     downloads: isos.flatMap(({ download }) => download ?? []),
+    offers: isos.map(offerOf),
     sources: [...draft.sources.hostPaths, ...(kit?.sources ?? [])],
     problems: draft.problems,
     warnings: draft.warnings,

@@ -12,13 +12,14 @@ import type { RecipeEntry } from '../recipe/schema';
 import { suggest } from '../recipe/shape';
 import { partitionPath } from '../stick/paths';
 import type { Stick } from '../stick/stick';
-import type { Download, IsoContents, PlannedEntry } from './contents';
+import type { Download, IsoContents, IsoOffer, PlannedEntry } from './contents';
 import type { Draft } from './draft';
 import type { Payloads } from './payloads';
 import { type Source, stickPathOf } from './sources';
 
 export interface OpenedIso {
   name: string;
+  size: number;
   iso: LinuxIso | WindowsIso;
   contents: IsoContents;
   download?: Download;
@@ -37,6 +38,7 @@ export async function openIso(draft: Draft, entry: RecipeEntry, typed: string, k
     : hostPath !== undefined && (await findPublishedDigest(hostPath));
   return {
     name,
+    size: content.size,
     iso,
     contents: contentsOf(iso, source, key),
     download: published ? { key, content, ...published } : undefined,
@@ -56,7 +58,7 @@ async function openKeptIso(stick: Stick, typed: string, key: string): Promise<Op
     record.kind === 'windows'
       ? ({ kind: 'windows', label: partition.name, title, bootFiles, tree: { files: [] } } as WindowsIso)
       : await analyseIso(content);
-  return { name, iso, contents: { ...contentsOf(iso, { name, content }, key), keptGuid: record.guid } };
+  return { name, size, iso, contents: { ...contentsOf(iso, { name, content }, key), keptGuid: record.guid } };
 }
 
 function contentsOf(
@@ -75,6 +77,16 @@ function contentsOf(
   }
   const { tree, label, title, bootFiles } = iso;
   return { kind: 'windows', key, tree, label, record: { kind: 'windows', name, title, bootFiles, entries: [] } };
+}
+
+export function offerOf({ name, size, iso, contents, download }: OpenedIso): IsoOffer {
+  const items =
+    iso.kind === 'linux'
+      ? iso.items.map(({ id, stickTitle, options, architecture }) => ({ id, title: stickTitle, options, architecture }))
+      : iso.bootFiles.map(({ architecture }) => ({ id: architecture, title: iso.title, options: '', architecture }));
+  const leftOut = iso.kind === 'linux' ? iso.leftOut : [];
+  const published = download && { sha256: download.sha256, from: download.from };
+  return { key: contents.key.replace(/\.iso$/, ''), name, kind: iso.kind, size, items, leftOut, published };
 }
 
 /** One entry for each architecture that Windows has a boot file for. A machine shows only its own. */
@@ -115,7 +127,7 @@ export async function linuxEntries(
     const options = edits.options ?? item.options;
     const planned: BootEntry = {
       id,
-      title: edits.title ?? item.title,
+      title: edits.title ?? item.stickTitle,
       version: edits.version,
       ...(item.linux ? { linux: path } : { efi: path }),
       initrd: item.initrd.map((initrd) => payloads.data(entry.id, sourceOf(initrd))),

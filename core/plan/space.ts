@@ -67,9 +67,6 @@ export function shareSpace(contents: StickContents, tree: FatTree, geometry: Geo
       Math.min(wanted, space.esp + (contents.data ? spare / 2 : spare), MAX_VOLUME_BYTES) - space.esp,
       ALIGNMENT,
     );
-    // A larger volume has larger clusters, in which many small files may no longer fit.
-    while (growth > 0 && shortfall(tree, { size: space.esp + growth, sectorSize }) > 0)
-      growth = roundDown(growth / 2, ALIGNMENT);
   }
   return {
     ...space,
@@ -95,30 +92,22 @@ function leastSpace({ espSize, isos, data }: StickContents, tree: FatTree, secto
   }
   const smallest = roundUp(smallestFatSize(tree, sectorSize), ALIGNMENT);
   return {
-    esp:
-      espSize === undefined
-        ? smallest
-        : chosenEspSize(tree, { size: roundUp(espSize, ALIGNMENT), sectorSize }, smallest),
+    esp: espSize === undefined ? smallest : chosenEspSize(espSize, smallest),
     isos: isos.map((iso) => isoPartitionSize(iso, sectorSize)),
     data: data && roundUp(smallestFatSize({ files: [] }, sectorSize), ALIGNMENT),
   };
 }
 
-function chosenEspSize(tree: FatTree, volume: Geometry, smallest: number): number {
+function chosenEspSize(wanted: number, smallest: number): number {
   const refuse = (message: string): RecipeError => new RecipeError([{ key: 'espSize', message }]);
-  if (volume.size > MAX_VOLUME_BYTES + ALIGNMENT) throw refuse('A FAT32 volume is at most 2 TiB.');
-  const size = Math.min(volume.size, MAX_VOLUME_BYTES);
-  const missing = size < smallest ? smallest - size : shortfall(tree, { ...volume, size });
-  if (missing > 0)
+  if (wanted > 2 * TiB) throw refuse('A FAT32 volume is at most 2 TiB.');
+  const size = Math.min(roundUp(wanted, ALIGNMENT), MAX_VOLUME_BYTES);
+  if (size < smallest) {
     throw refuse(
-      `${formatSize(size)} is ${formatSize(missing)} too little for the boot volume. Raise it, or leave it out.`,
+      `${formatSize(size)} is ${formatSize(smallest - size)} too little for the boot volume. Raise it, or leave it out.`,
     );
+  }
   return size;
-}
-
-function shortfall(tree: FatTree, volume: Geometry): number {
-  const { usedBytes, capacityBytes } = fatSpace(tree, volume);
-  return usedBytes - capacityBytes;
 }
 
 function totalOf({ esp, isos, data = 0 }: Space): number {

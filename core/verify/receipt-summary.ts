@@ -29,6 +29,7 @@ export function objectionTo(receipt: Receipt, today: ReadBack): string | undefin
 
 function outcomeOf({ stage, entry, mediaChecked, error }: Receipt): string {
   if (error) return entry ? `Error with "${entry}"` : 'Error';
+  if (stage === 'loader-started') return 'Started the loader';
   const reached = stage === 'entry-started' ? `Started "${entry}"` : 'Read the config';
   return mediaChecked ? `${reached}, checked the stick` : reached;
 }

@@ -13,12 +13,12 @@ export interface ListedPartition {
   name: string;
 }
 
-/** The partitions of an image with 512-byte sectors, as sfdisk reads them. */
+/** The partitions of a device, or of an image with 512-byte sectors, as sfdisk reads them. */
 export function partitionsOf(image: string): ListedPartition[] {
-  const { partitions } = JSON.parse(run('sfdisk', ['--json', image])).partitiontable;
+  const { partitions, sectorsize } = JSON.parse(run('sfdisk', ['--json', image])).partitiontable;
   return partitions.map((listed: Record<string, string>) => ({
-    offset: Number(listed.start) * 512,
-    size: Number(listed.size) * 512,
+    offset: Number(listed.start) * sectorsize,
+    size: Number(listed.size) * sectorsize,
     type: listed.type?.toLowerCase(),
     guid: listed.uuid?.toLowerCase(),
     name: listed.name,

@@ -1,0 +1,163 @@
+import { basename } from 'node:path';
+import { FormatError, messageOf, Refusal } from '../base/errors';
+import type { Watcher } from '../base/progress';
+import { contentOfSource } from '../disk/content';
+import { type Disk, readBytes } from '../disk/disk';
+import type { BootEntry, BootSettings } from '../formats/boot-config/model';
+import { parseConfig } from '../formats/boot-config/parse';
+import { configDigest, fingerprintOf } from '../formats/config-digest';
+import { describeProgram } from '../formats/pe/program';
+import { analyseIso, looksLikeIso } from '../isos/analyse';
+import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
+import { describePartitions, identifyVolume, type PartitionSummary } from '../stick/partitions';
+import { RECORD_PATH } from '../stick/paths';
+import { entriesWithoutLoader } from '../stick/record';
+import { Stick } from '../stick/stick';
+import { reading } from './verify';
+
+export type InspectedEntry = Omit<BootEntry, 'initrd' | 'sortKey'> & { title: string; initrd?: string[] };
+
+export interface Inspection {
+  /** A `stick` is one of ours. A `disk` is any other drive or image. */
+  kind: 'stick' | 'disk' | 'iso' | 'program';
+  path: string;
+  size: number;
+  /** What it is, in a few words. */
+  description: string;
+  /** What it can boot. For an ISO the main item comes first, and each id can stand in a recipe's `menu`. */
+  entries: InspectedEntry[];
+  /** What could not be read, or was left out. */
+  notes: string[];
+  label?: string;
+  sectorSize?: number;
+  partitions?: PartitionSummary[];
+  settings?: BootSettings;
+  fingerprint?: string;
+  secureBoot?: Forecast[];
+}
+
+type Findings = Omit<Inspection, 'path' | 'size'>;
+
+/** Describes a drive, an image, an ISO or an EFI file, going by its contents. It checks nothing: that is `verify`. */
+export function inspectSource(path: string, { signal }: Watcher = {}): Promise<Inspection> {
+  return reading({ path }, signal, async (disk) => ({ ...(await identify(disk, path)), path, size: disk.size }));
+}
+
+async function identify(disk: Disk, path: string): Promise<Findings> {
+  if (await looksLikeIso(disk)) return inspectIso(disk, path);
+  // A kernel begins like a boot sector too, so programs are ruled out before disks.
+  const head = await readBytes(disk, 0, Math.min(disk.size, 2));
+  if (head.toString('latin1') !== 'MZ') {
+    const found = await inspectDisk(disk);
+    if (found) return found;
+  }
+  try {
+    return await inspectProgram(disk, path);
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    const blank = !(await readBytes(disk, 0, Math.min(disk.size, 4096))).some(Boolean);
+    const why = blank ? 'It is empty, or starts with zeros and has no partition table.' : error.message;
+    throw new Refusal(`${path} is not a stick, a disk image, an ISO or an EFI program. ${why}`);
+  }
+}
+
+async function inspectIso(disk: Disk, path: string): Promise<Findings> {
+  const iso = await analyseIso(contentOfSource(path, disk));
+  if (iso.kind === 'windows') {
+    const entries = iso.bootFiles.map(({ architecture, path }) => ({
+      id: architecture,
+      title: iso.title,
+      efi: path,
+      architecture,
+    }));
+    return { kind: 'iso', description: 'a Windows ISO', label: iso.label, entries, notes: [] };
+  }
+  return {
+    kind: 'iso',
+    description: iso.family ? `a Linux ISO of the ${iso.family} family` : 'a bootable ISO',
+    label: iso.label,
+    entries: iso.items.map(({ id, title, linux, efi, initrd, options, architecture }) =>
+      shown({
+        id,
+        title,
+        linux: linux?.path,
+        efi: efi?.path,
+        initrd: initrd.map((file) => file.path),
+        options,
+        architecture,
+      }),
+    ),
+    notes: iso.leftOut.map(({ title, reason }) => `"${title}" is left out. ${reason}`),
+  };
+}
+
+async function inspectProgram(disk: Disk, path: string): Promise<Findings> {
+  const { kind, architecture, version, title = basename(path) } = await describeProgram(disk);
+  const id = basename(path).replace(/\.efi$/i, '');
+  const what = {
+    linux: 'a Linux kernel',
+    uki: 'a unified kernel image',
+    application: 'an EFI program',
+    driver: 'an EFI driver',
+  };
+  const programs = [{ id, path, content: contentOfSource(path, disk) }];
+  const { forecasts } = await forecastSecureBoot({ find: async () => undefined, programs });
+  return {
+    kind: 'program',
+    description: `${what[kind]} for ${architecture}`,
+    entries:
+      kind === 'driver' ? [] : [{ id, title, version, [kind === 'linux' ? 'linux' : 'efi']: path, architecture }],
+    secureBoot: forecasts.filter(({ subject }) => subject === 'entry'),
+    notes: [],
+  };
+}
+
+async function inspectDisk(disk: Disk): Promise<Findings | undefined> {
+  const table = await describePartitions(disk);
+  if (!table) {
+    const volume = await identifyVolume(disk);
+    const description = `a volume with no partition table (${volume?.format})`;
+    return volume && { kind: 'disk', description, label: volume.label, entries: [], notes: [] };
+  }
+
+  const { scheme, partitions } = table;
+  const found: Findings = {
+    kind: 'disk',
+    description: `a disk with ${scheme} partitions`,
+    sectorSize: disk.sectorSize,
+    partitions,
+    entries: [],
+    notes: [],
+  };
+  if (scheme !== 'GPT' || partitions[0]?.format !== 'FAT') return found;
+  try {
+    await readStick(await Stick.open(disk), found);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    found.notes.push(messageOf(error));
+  }
+  return found;
+}
+
+/** Another maker's disk may hold the same kind of config, which is then shown too. */
+async function readStick(stick: Stick, found: Findings): Promise<void> {
+  const ours = Boolean(await stick.find(RECORD_PATH));
+  if (ours) Object.assign(found, { kind: 'stick', description: 'a Bootproof stick' });
+  found.label = stick.esp.label;
+
+  const files = await stick.configFiles();
+  if (files.length > 0) {
+    const { settings, entries } = parseConfig(files);
+    Object.assign(found, { settings, entries: entries.map(shown), fingerprint: fingerprintOf(configDigest(files)) });
+  }
+  if (ours) found.entries.push(...entriesWithoutLoader(await stick.record()).map(shown));
+}
+
+function shown({ sortKey: _, initrd, options, ...entry }: BootEntry): InspectedEntry {
+  return {
+    ...entry,
+    title: entry.title ?? entry.id,
+    initrd: initrd.length > 0 ? initrd : undefined,
+    options: options || undefined,
+  };
+}

@@ -1,0 +1,37 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { factsProgram, makeStick } from '../rigs/cli';
+import { debianFile } from '../rigs/debian';
+import { volumeAt } from '../rigs/judges';
+import { withMachine } from '../rigs/machine';
+import { run } from '../rigs/tools';
+import { ROUNDS, type Row, race } from './measure';
+
+/** From the firmware's word that it starts the stick's boot file to the payload's first output. */
+function timeToPayload(image: string) {
+  return async () => {
+    // A copy, so that each boot is the machine's first and has a receipt to write.
+    copyFileSync(image, `${image}.run`);
+    return withMachine({ disks: [`${image}.run`] }, async (machine) => {
+      const started = machine.timeOf('BdsDxe: starting Boot');
+      const reached = machine.timeOf('Machine facts');
+      return ((await reached) - (await started)) / 1000;
+    });
+  };
+}
+
+export async function loader(cwd: string): Promise<Row[]> {
+  const entries = [{ id: 'payload', efi: factsProgram() }];
+  const silent = makeStick(cwd, { timeout: 0, receipts: false, entries }, [], 'silent.img');
+  const recording = makeStick(cwd, { timeout: 0, entries }, [], 'recording.img');
+  const peer = join(cwd, 'peer.img');
+  copyFileSync(silent, peer);
+  const systemdBoot = debianFile('systemd-boot-efi', 'usr/lib/systemd/boot/efi/systemd-bootx64.efi');
+  run('mcopy', ['-o', '-i', volumeAt(peer), systemdBoot, '::/EFI/BOOT/BOOTX64.EFI']);
+
+  const [ours, theirs, withReceipt] = await race([silent, peer, recording].map(timeToPayload), ROUNDS);
+  const note = `a machine's first receipt adds ${Math.round((withReceipt - ours) * 1000)} ms`;
+  return [
+    { work: 'Loader start to payload start, receipts off', beside: 'systemd-boot', ours, theirs, target: 1, note },
+  ];
+}
