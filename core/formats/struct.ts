@@ -8,7 +8,7 @@ export interface Field<T> {
 }
 
 type Fields = Record<string, Field<unknown>>;
-type Values<F extends Fields> = { [Name in keyof F]: F[Name] extends Field<infer T> ? T : never };
+type Values<F extends Fields> = { [Name in keyof F]: ReturnType<F[Name]['read']> };
 
 /** An on-disk structure, declared once for reading and writing. It can be a field of another. */
 export interface Struct<T> extends Field<T> {
@@ -21,7 +21,7 @@ export interface Struct<T> extends Field<T> {
   offsetOf(name: keyof T): number;
 }
 
-export type ValuesOf<S> = S extends Struct<infer T> ? T : never;
+export type ValuesOf<S extends Field<unknown>> = ReturnType<S['read']>;
 
 /** Fields follow one another in the order given, with no padding. */
 export function struct<F extends Fields>(title: string, fields: F): Struct<Values<F>> {
