@@ -1,8 +1,6 @@
+import { Refusal } from '../base/errors';
 import type { Content, VolumeFile } from '../disk/content';
-
-/** How an ISO's initrd finds its medium. Distributions that share the scripts share the family. */
-export type Family =
-  'live-boot' | 'debian-installer' | 'casper' | 'dracut-live' | 'anaconda' | 'archiso' | 'linuxrc' | 'alpine';
+import type { Family } from './families';
 
 /** Something that an ISO's own menu can start: a kernel or an EFI program. */
 export interface IsoItem {
@@ -19,6 +17,17 @@ export interface IsoItem {
   options: string;
 }
 
+/** An item of the menu that cannot be started from the stick. */
+export interface LeftOutItem {
+  id: string;
+  title: string;
+  linux?: string;
+  efi?: string;
+  initrd: string[];
+  options: string;
+  reason: string;
+}
+
 export interface LinuxIso {
   kind: 'linux';
   label: string;
@@ -27,12 +36,23 @@ export interface LinuxIso {
   family?: Family;
   /** The main one comes first. An ISO that is only an EFI program has one item for each architecture. */
   items: IsoItem[];
-  /** Items of the menu that cannot be started from the stick. */
-  leftOut: { title: string; reason: string }[];
+  leftOut: LeftOutItem[];
   /** The families whose initrd would take this ISO for its own medium when it scans the drives. */
   attracts: Family[];
   /** Linux must mount the ISO, which it cannot do on a drive with 4096-byte sectors. */
   needs512: boolean;
   /** A file of the ISO, or else of its El Torito EFI image. */
   find(path: string): Promise<Content | undefined>;
+}
+
+/** The image cannot be an entry, but may well boot when it has a stick to itself. */
+export class FlashInstead extends Refusal {
+  override name = 'FlashInstead';
+
+  constructor(
+    why: string,
+    readonly leftOut: LeftOutItem[] = [],
+  ) {
+    super(`${why} To write it as it is, to a stick of its own, use \`bootproof flash\`.`);
+  }
 }

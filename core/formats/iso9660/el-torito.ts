@@ -6,14 +6,10 @@ const HEADER_ID = { validation: 0x01, section: 0x90, lastSection: 0x91 } as cons
 const BOOTABLE = 0x88;
 const PLATFORM_EFI = 0xef;
 
-/** The catalog counts in 512-byte sectors, whatever the disc's own are. */
-const VIRTUAL_SECTOR_BYTES = 512;
-
+/** The catalog's sector count has 16 bits and is wrong for a large image, so no size is given. */
 export interface BootImage {
   efi: boolean;
   offset: number;
-  /** The count has 16 bits, so it is 0, 1 or wrapped for an image of 32 MiB or more. Its file system knows better. */
-  leastSize: number;
 }
 
 export async function readBootCatalog(source: ByteSource, sector: number): Promise<BootImage[]> {
@@ -25,10 +21,10 @@ export async function readBootCatalog(source: ByteSource, sector: number): Promi
   const images: BootImage[] = [];
   for (let at = 0, efi = false; at < catalog.length; at += catalogEntry.size) {
     const { headerId, platformId } = catalogHeader.read(catalog, at);
-    const { bootIndicator, loadRba, sectorCount } = catalogEntry.read(catalog, at);
+    const { bootIndicator, loadRba } = catalogEntry.read(catalog, at);
     if (headerIds.includes(headerId)) efi = platformId === PLATFORM_EFI;
     else if (bootIndicator === BOOTABLE) {
-      images.push({ efi, offset: loadRba * SECTOR_BYTES, leastSize: sectorCount * VIRTUAL_SECTOR_BYTES });
+      images.push({ efi, offset: loadRba * SECTOR_BYTES });
     }
   }
   return images;

@@ -1,0 +1,63 @@
+import { matchesWildcard } from '../wildcard';
+import type { Context, Scope } from './context';
+import type { Part, Word } from './tokens';
+
+const CHARACTERS_PER_STEP = 16;
+
+/** The arguments that words become: variables put in, split at blanks unless quoted, and wildcards matched. */
+export async function expandWords(words: Word[], scope: Scope, context: Context): Promise<string[]> {
+  const args: string[] = [];
+  for (const word of words) {
+    const hasWildcard = word.some(({ kind, value, quoted }) => kind === 'text' && !quoted && value.includes('*'));
+    for (const field of fieldsOf(word, scope, context)) {
+      const matches = hasWildcard ? await matchFiles(field, scope, context) : [];
+      for (const arg of matches.length > 0 ? matches : [field]) args.push(arg);
+    }
+  }
+  return args;
+}
+
+function fieldsOf(word: Word, scope: Scope, context: Context): string[] {
+  const fields: string[] = [];
+  let current: string | undefined;
+  for (const part of word) {
+    for (const [index, piece] of piecesOf(part, scope).entries()) {
+      context.spend(1 + piece.length / CHARACTERS_PER_STEP);
+      if (index > 0 && current !== undefined) fields.push(current);
+      if (index > 0) current = undefined;
+      if (piece !== '' || part.quoted) current = (current ?? '') + piece;
+    }
+  }
+  return current === undefined ? fields : [...fields, current];
+}
+
+/** A new argument begins with each piece after the first. */
+function piecesOf({ kind, value, quoted }: Part, { variables, args }: Scope): string[] {
+  if (kind === 'text') return [value];
+  if (value === '@' && quoted) return args;
+  const text =
+    value === '*' || value === '@'
+      ? args.join(' ')
+      : value === '#'
+        ? String(args.length)
+        : ((/^\d/.test(value) ? args[Number(value) - 1] : variables.get(value)) ?? '');
+  return quoted ? [text] : text.trim().split(/[ \t\n]+/);
+}
+
+/** Only the last name of a path may hold a wildcard, which is all that real menus need. */
+async function matchFiles(pattern: string, scope: Scope, context: Context): Promise<string[]> {
+  if (!/^[/(]/.test(pattern)) return [];
+  const folder = pattern.slice(0, pattern.lastIndexOf('/') + 1);
+  const names = (await context.list(context.pathOf(folder, scope))) ?? [];
+  context.spend((names.length * pattern.length) / CHARACTERS_PER_STEP);
+  return names.filter((name) => matchesWildcard(name, pattern.slice(folder.length))).map((name) => folder + name);
+}
+
+/**
+ * Arguments as GRUB hands them to a kernel: one with a space in quotes, and a backslash before quotes and
+ * backslashes. `\x20` stays as it is, as in Red Hat's GRUB, since dracut needs it so in a label.
+ */
+export function commandLine(args: string[]): string {
+  const escaped = args.map((arg) => arg.replace(/["']|\\(?!x[0-9a-fA-F]{2})/g, '\\$&'));
+  return escaped.map((arg) => (arg.includes(' ') ? `"${arg}"` : arg)).join(' ');
+}

@@ -1,0 +1,82 @@
+import { FormatError } from '../base/errors';
+import { type Content, contentOfPieces } from '../disk/content';
+import { type ByteSource, checkRange, joinPieces } from '../disk/disk';
+import { type FatVolume, openFat } from '../formats/fat/volume';
+import type { Descriptors } from '../formats/iso9660/descriptors';
+import { type BootImage, readBootCatalog } from '../formats/iso9660/el-torito';
+import { type IsoVolume, openIso9660 } from '../formats/iso9660/volume';
+import type { MenuMedium } from '../formats/menus/menu';
+import { hybridPartitions } from './completeness';
+
+const ESP_TYPE = 0xef;
+
+/** In the order in which a main item is chosen. */
+export const BOOT_PROGRAMS = {
+  x64: '/EFI/BOOT/BOOTX64.EFI',
+  aa64: '/EFI/BOOT/BOOTAA64.EFI',
+  ia32: '/EFI/BOOT/BOOTIA32.EFI',
+};
+
+/** An ISO as its boot loader sees it: the ISO 9660 volume, and behind it the FAT image that firmware starts from. */
+export interface IsoMedium extends MenuMedium {
+  volume: IsoVolume;
+  efiImage?: FatVolume;
+  bootImages: BootImage[];
+}
+
+export async function openMedium(iso: Content, source: ByteSource, descriptors: Descriptors): Promise<IsoMedium> {
+  const volume = await openIso9660(source, descriptors);
+  const { bootCatalog } = descriptors;
+  const bootImages = (bootCatalog === undefined ? [] : await unlessDamaged(readBootCatalog(source, bootCatalog))) ?? [];
+  const efiImage = await openEfiImage(source, bootImages);
+
+  // Links give one kernel several names. It stays one `Content`, so that it is copied once.
+  const files = new Map<string, Content>();
+  const find = async (path: string): Promise<Content | undefined> => {
+    const entry = await volume.find(path);
+    if (entry?.kind !== 'file') return findInFat(efiImage, path);
+    if (entry.encoding) throw new FormatError(`${path} is stored with ${entry.encoding}, which cannot be read here.`);
+    if (entry.ranges.some(({ offset, size }) => offset + size > source.size)) {
+      throw new FormatError(`${path} lies beyond the end of the ISO.`);
+    }
+    const key = JSON.stringify(entry.ranges);
+    const content = files.get(key) ?? contentOfPieces(`${path} of ${iso.name}`, iso, entry.ranges);
+    files.set(key, content);
+    return content;
+  };
+
+  const list = async (path: string): Promise<string[] | undefined> => {
+    const inIso = (await volume.find(path))?.kind === 'directory';
+    if (!inIso && !(await efiImage?.find(path))?.isDirectory) return undefined;
+    return ((await (inIso ? volume : efiImage)?.list(path)) ?? []).map(({ name }) => name);
+  };
+
+  let architecture: string | undefined;
+  for (const [name, path] of Object.entries(BOOT_PROGRAMS)) architecture ??= (await find(path)) && name;
+  const { label, uuid } = volume;
+  return { label, uuid, architecture: architecture ?? 'x64', volume, efiImage, bootImages, find, list };
+}
+
+export async function findInFat(fat: FatVolume | undefined, path: string): Promise<Content | undefined> {
+  const entry = await fat?.find(path);
+  if (!fat || !entry || entry.isDirectory) return undefined;
+  for (const { offset, size } of await fat.ranges(entry)) checkRange(fat.source, offset, size);
+  return fat.content(entry);
+}
+
+async function openEfiImage(source: ByteSource, bootImages: BootImage[]): Promise<FatVolume | undefined> {
+  const partitions = (await hybridPartitions(source)).filter(({ type }) => type === ESP_TYPE);
+  for (const { offset } of [...bootImages.filter(({ efi }) => efi), ...partitions]) {
+    const fat = await unlessDamaged(openFat(joinPieces(source, [{ offset, size: Math.max(source.size - offset, 0) }])));
+    if (fat) return fat;
+  }
+  return undefined;
+}
+
+/** The stick does not boot through El Torito, so an ISO with a menu of its own can do without. */
+function unlessDamaged<T>(reading: Promise<T>): Promise<T | undefined> {
+  return reading.catch((error) => {
+    if (error instanceof FormatError) return undefined;
+    throw error;
+  });
+}

@@ -1,0 +1,34 @@
+import { readBlsMenu } from '../formats/menus/bls';
+import { readGrubMenu } from '../formats/menus/grub/read';
+import type { Menu, MenuMedium } from '../formats/menus/menu';
+import { readSyslinuxMenu } from '../formats/menus/syslinux';
+
+/**
+ * GRUB's first file is named inside its binary, so the usual places are tried. One beside the boot program comes
+ * first: Fedora up to 41 and RHEL keep their UEFI menu there and another for BIOS, and others point onward from it.
+ */
+const GRUB_MENUS = [
+  '/EFI/BOOT/grub.cfg',
+  '/boot/grub/grub.cfg',
+  '/boot/grub2/grub.cfg',
+  '/boot/grub/grubsrcd.cfg',
+  '/grub/grub.cfg',
+  '/grub2/grub.cfg',
+  '/grub.cfg',
+];
+
+const SYSLINUX_MENUS = [
+  '/boot/isolinux',
+  '/isolinux',
+  '/boot/syslinux',
+  '/syslinux',
+  '/boot/x86_64/loader',
+  '',
+].flatMap((folder) => [`${folder}/isolinux.cfg`, `${folder}/syslinux.cfg`]);
+
+/** Each menu that an ISO has, the one that UEFI would show first. */
+export async function* menusOf(medium: MenuMedium): AsyncGenerator<Menu> {
+  yield await readBlsMenu(medium);
+  for (const path of GRUB_MENUS) if (await medium.find(path)) yield await readGrubMenu(medium, path);
+  for (const path of SYSLINUX_MENUS) if (await medium.find(path)) yield await readSyslinuxMenu(medium, path);
+}

@@ -1,0 +1,12 @@
+/** A kernel command line, split as the kernel splits it: at blanks, except between double quotes. */
+export function wordsOf(options: string): string[] {
+  return options.match(/(?:[^\s"]+|"[^"]*"?)+/g) ?? [];
+}
+
+/** The last one counts, for every initrd that we know. */
+export function optionValue(words: readonly string[], key: string): string | undefined {
+  return words
+    .filter((word) => word.startsWith(`${key}=`))
+    .at(-1)
+    ?.slice(key.length + 1);
+}

@@ -1,0 +1,63 @@
+import { KiB } from '../base/sizes';
+import { readContent } from '../disk/content';
+import type { MenuItem, MenuMedium } from '../formats/menus/menu';
+
+const MAX_TITLE_LENGTH = 120;
+const MAX_ID_LENGTH = 40;
+
+/** On one line, and without the dots and arrows with which menus draw their tree. */
+function plain(title: string): string {
+  return title
+    .slice(0, MAX_TITLE_LENGTH)
+    .replace(/[\p{Cc}\p{Cf}\p{Cs}\s]+/gu, ' ')
+    .replace(/^(\.\.\.|[ >])+|(\.\.\.|-*>| )+$/g, '');
+}
+
+function slug(title: string): string {
+  const words = title
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .match(/[a-z0-9]+/g) ?? ['item'];
+  const whole = words.join('-');
+  return whole.length <= MAX_ID_LENGTH ? whole : whole.slice(0, MAX_ID_LENGTH + 1).replace(/-[^-]*$|.$/, '');
+}
+
+/** Gives each item of one menu a title and an id of its own. A title that is taken gets its submenus' in front. */
+export function itemNamer(): (item: Pick<MenuItem, 'title' | 'parents' | 'path'>) => { id: string; title: string } {
+  const titles = new Set<string>();
+  const ids = new Set<string>();
+  const counts = new Map<string, number>();
+
+  return ({ title: own, parents, path }) => {
+    const names = [plain(own) || plain(path), ...parents.map(plain).filter(Boolean).reverse()];
+    const options = names.map((_, count) => names.slice(0, count + 1));
+    const parts = options.find((option) => !titles.has(option.join('\n'))) ?? names;
+    titles.add(parts.join('\n'));
+
+    const stem = slug(parts.join(' '));
+    let id = stem;
+    while (ids.has(id)) {
+      counts.set(stem, (counts.get(stem) ?? 1) + 1);
+      id = `${stem}-${counts.get(stem)}`;
+    }
+    ids.add(id);
+    return { id, title: [...parts].reverse().join(' > ') };
+  };
+}
+
+/** What the ISO calls itself: the start of Debian's and Ubuntu's `.disk/info`, or else its label. */
+export async function systemName(medium: MenuMedium): Promise<string> {
+  const file = await medium.find('/.disk/info');
+  const info = file && file.size <= KiB ? (await readContent(file)).toString() : '';
+  const [name = ''] = info.replace(/^(Official|Auto-generated) /, '').split(/ "| - | \d{4}-\d\d-\d\d|\n/, 1);
+  return plain(name) || plain(medium.label);
+}
+
+/** "Install" says nothing on a stick with several systems. "Install Fedora 42" and "Boot SystemRescue" do. */
+export function stickTitle(title: string, system: string): string {
+  const [brand = ''] = /[a-z]{4,}/i.exec(system) ?? [];
+  const hasVersion = (text: string): boolean => /(^| )v?\d+(\.\d+)*( |$)/.test(text);
+  const namesItself = hasVersion(title) || (!hasVersion(system) && title.toLowerCase().includes(brand.toLowerCase()));
+  return namesItself ? title : `${system}: ${title}`;
+}
