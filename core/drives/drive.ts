@@ -9,6 +9,8 @@ export interface Drive {
   path: string;
   /** Differs for any other drive or card at this path. Compare it; do not take it apart. */
   identity: string;
+  /** Stays the same when the drive is plugged in again, but twins without serial numbers share it. Never a guard. */
+  hardwareId: string;
   /** Maker and model. */
   name: string;
   /** 0 for an empty slot. */

@@ -1,0 +1,36 @@
+import { Refusal } from '../base/errors';
+import { formatSize } from '../base/sizes';
+import { currentAdapter, type Inventory } from './adapter';
+import type { AccessMode, Drive } from './drive';
+import { checkIdentity } from './identity';
+import { claimsOf, judge } from './judge';
+
+export interface Choice {
+  mode: AccessMode;
+  /** Of the drive that the user saw. Any other drive at the path is refused. */
+  identity?: string;
+  /** The files and folders that the job reads. */
+  sources: readonly string[];
+  allowInternal?: boolean;
+  allowLarge?: boolean;
+}
+
+/** The drive at a path, if it may be used in this way. Otherwise a `Refusal` that says why not. */
+export async function chooseDrive(path: string, choice: Choice, given?: Inventory): Promise<Drive> {
+  const inventory = given ?? (await currentAdapter().inventory());
+  const drive = judge(await inventory.find(path), await claimsOf(inventory, choice.sources));
+  if (choice.identity !== undefined) checkIdentity({ path, identity: choice.identity }, drive.identity);
+  if (choice.mode === 'read' && drive.size > 0) return drive;
+  if (drive.refusal) throw new Refusal(drive.refusal);
+
+  const lacking = [
+    { kind: 'internal', given: choice.allowInternal, reason: 'an internal disk' } as const,
+    { kind: 'large', given: choice.allowLarge, reason: 'far larger than a stick' } as const,
+  ].filter(({ kind, given }) => drive.optIn.includes(kind) && !given);
+  if (lacking.length === 0) return drive;
+  const reasons = lacking.map(({ reason }) => reason).join(' and ');
+  const flags = lacking.map(({ kind }) => `--allow-${kind}`).join(' ');
+  throw new Refusal(
+    `${drive.path} (${drive.name}, ${formatSize(drive.size)}) is ${reasons}. If you do mean it, add ${flags}.`,
+  );
+}

@@ -1,0 +1,15 @@
+import { createHash } from 'node:crypto';
+import { Refusal } from '../base/errors';
+
+/** A digest, so that an identity is safe on any command line and gives away no serial number. */
+export function identityOf(...facts: (string | number | undefined)[]): string {
+  return createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 32);
+}
+
+/** `found` is undefined when nothing is at the path any more. */
+export function checkIdentity(chosen: { path: string; identity: string }, found: string | undefined): void {
+  if (found === undefined) throw new Refusal(`${chosen.path} was unplugged. Plug it in and choose it again.`);
+  if (found !== chosen.identity) {
+    throw new Refusal(`${chosen.path} is no longer the drive that was chosen. Choose it again.`);
+  }
+}

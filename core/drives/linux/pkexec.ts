@@ -1,0 +1,78 @@
+import { spawn } from 'node:child_process';
+import { closeSync, existsSync, writeSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { codeOf, Refusal } from '../../base/errors';
+import { type HelperLink, helperScript } from '../helper/borrow';
+import { formatOrder, type Order } from '../helper/protocol';
+import { descriptorCalls } from '../posix/descriptor';
+import { receiveDescriptor, socketPair } from '../posix/descriptor-passing';
+import { declined } from '../refusals';
+
+const DISMISSED = 126;
+const NOT_AUTHORISED = 127;
+const USE_SUDO = 'run the bootproof command with sudo';
+
+/** pkexec passes on only the three standard streams, so the helper's input is also the socket for descriptors. */
+export function startHelper(order: Order): HelperLink {
+  const [ours, theirs] = socketPair();
+  const child = spawn('pkexec', [...helperCommand(), ...formatOrder(order)], { stdio: [theirs, 'pipe', 'pipe'] });
+  closeSync(theirs);
+  let connected = true;
+  const disconnect = (): void => {
+    if (connected) closeSync(ours);
+    connected = false;
+  };
+  let complaint = '';
+  child.stderr?.on('data', (text) => {
+    complaint += text;
+  });
+
+  return {
+    replies: child.stdout as Readable,
+    send(line) {
+      try {
+        if (connected) writeSync(ours, line);
+      } catch {
+        // It has ended, and has given everything back.
+      }
+    },
+    ended: new Promise<Error>((resolve) => {
+      child.on('error', (error) => codeOf(error) === 'ENOENT' && resolve(missingPkexec()));
+      child.on('close', (status) => resolve(explainExit(status, complaint.trim())));
+    }).finally(disconnect),
+    adopt() {
+      const descriptor = connected ? receiveDescriptor(ours) : undefined;
+      if (descriptor === undefined) throw new Refusal(`The drive was opened but not handed over: ${USE_SUDO}.`);
+      return descriptor;
+    },
+    close: descriptorCalls.close,
+    withdraw() {
+      disconnect();
+      child.kill();
+    },
+  };
+}
+
+/** The packaged app has a launcher that its polkit policy names, so that the prompt says what is being asked. */
+function helperCommand(): string[] {
+  if (!process.versions.electron) return [process.execPath, helperScript()];
+  const launcher = join(dirname(process.execPath), 'bootproof-helper');
+  if (existsSync(launcher)) return [launcher];
+  return ['/usr/bin/env', 'ELECTRON_RUN_AS_NODE=1', process.execPath, helperScript()];
+}
+
+function missingPkexec(): Refusal {
+  return new Refusal(`Using a drive needs permission, and pkexec is not installed. Install it, or ${USE_SUDO}.`);
+}
+
+function explainExit(status: number | null, complaint: string): Refusal {
+  if (status === DISMISSED || (status === NOT_AUTHORISED && /Not authorized/.test(complaint))) return declined();
+  const [cause = ''] = complaint.split('\n');
+  if (/authentication agent|Error getting authority/.test(complaint)) {
+    return new Refusal(`Using a drive needs permission, and there is no way to ask for it here: ${USE_SUDO}.`);
+  }
+  return new Refusal(
+    `The helper that opens drives failed (${cause || `status ${status}`}). Try again, or ${USE_SUDO}.`,
+  );
+}
