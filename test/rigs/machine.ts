@@ -91,6 +91,7 @@ export class Machine {
   private readonly qemu: ChildProcessWithoutNullStreams;
   private readonly folder = mkdtempSync(join(tmpdir(), 'bootproof-machine-'));
   private readonly terminal = new Terminal();
+  private readonly arrivals: { length: number; time: number }[] = [];
   private errors = '';
   private seen = 0;
 
@@ -113,7 +114,11 @@ export class Machine {
       ...(options.args ?? []),
     ]);
     running.add(this.qemu);
-    this.qemu.stdout.setEncoding('utf8').on('data', (text) => this.terminal.write(text));
+    this.qemu.stdout.setEncoding('utf8').on('data', (text) => {
+      const time = performance.now();
+      this.terminal.write(text);
+      this.arrivals.push({ length: this.text.length, time });
+    });
     for (const source of [this.qemu, this.qemu.stdin]) source.on('error', (error) => (this.errors += error.message));
     this.qemu.stderr.on('data', (text) => (this.errors += text));
     this.exited = new Promise((resolve) => this.qemu.on('close', () => resolve(void running.delete(this.qemu))));
@@ -139,6 +144,12 @@ export class Machine {
     const match = await this.until(() => asPattern(wanted).exec(this.text.slice(this.seen)), wanted, patienceMs);
     this.seen += match.index + match[0].length;
     return match[0];
+  }
+
+  /** Like `waitFor`, but gives the `performance.now()` at which the end of the text arrived. */
+  async timeOf(wanted: string | RegExp) {
+    await this.waitFor(wanted);
+    return this.arrivals.find(({ length }) => length >= this.seen)?.time as number;
   }
 
   /** Waits until the screen shows the text, however it got there. */

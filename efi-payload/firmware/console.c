@@ -1,0 +1,104 @@
+#include "firmware/console.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "base/unicode.h"
+#include "firmware/services.h"
+
+#define MIN_COLUMNS 40
+#define MIN_ROWS 16
+
+// Latin Extended-A, U+0100 to U+017F, without its accents.
+static const char BARE_LETTERS[] = "AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlL"
+                                   "lLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
+
+static bool is_taken;
+
+// A hash of what each row shows.
+static u32 shown[CONSOLE_MAX_ROWS];
+
+static ConsoleSize measure(TextOutput *out) {
+  ConsoleSize size = {0};
+  bool is_known = out->Mode && !FAILED(out->QueryMode(out, (size_t)out->Mode->Mode, &size.columns, &size.rows));
+  bool is_wide = size.columns >= MIN_COLUMNS && size.columns <= CONSOLE_MAX_COLUMNS;
+  if (is_known && is_wide && size.rows >= MIN_ROWS && size.rows <= CONSOLE_MAX_ROWS) return size;
+  // Some firmware reports modes that it does not have. Mode 0 is 80 by 25 everywhere.
+  out->SetMode(out, 0);
+  return (ConsoleSize){80, 25};
+}
+
+static void clear(TextOutput *out, bool show_cursor) {
+  out->SetAttribute(out, PLAIN);
+  out->ClearScreen(out);
+  out->EnableCursor(out, show_cursor);
+  memset(shown, 0, sizeof shown);
+}
+
+ConsoleSize console_take(void) {
+  ConsoleSize size = measure(system_table->ConOut);
+  clear(system_table->ConOut, false);
+  is_taken = true;
+  return size;
+}
+
+void console_hand_over(void) {
+  if (is_taken) clear(system_table->ConOut, true);
+  is_taken = false;
+}
+
+// What to draw for a character, or zero. Every UEFI font has Latin-1 and the box characters, and most have no more.
+static char16 glyph_for(char16 character) {
+  if (is_control(character)) return ' ';
+  if (character <= 0xff || character == u'─' || character == u'█' || character == u'░') return character;
+  if (character >= 0x2010 && character <= 0x2015) return '-';
+  if (character >= 0x2018 && character <= 0x201f) return character < 0x201c ? '\'' : '"';
+  char16 alone[] = {character, 0};
+  if (!is_surrogate(character) && system_table->ConOut->TestString(system_table->ConOut, alone) == EFI_SUCCESS)
+    return character;
+  return character < 0x180 ? BARE_LETTERS[character - 0x100] : 0;
+}
+
+bool console_can_draw(const char16 *text) {
+  while (*text && glyph_for(*text)) text++;
+  return !*text;
+}
+
+char16 *console_drawable(const char16 *text) {
+  char16 *drawable = text_copy(text), *end = drawable;
+  for (; *text; text += starts_surrogate_pair(text) ? 2 : 1) {
+    char16 glyph = glyph_for(*text);
+    *end++ = glyph ? glyph : '?';
+  }
+  *end = 0;
+  return drawable;
+}
+
+static void draw_span(TextOutput *out, const Span *span) {
+  OWNED char16 *text = console_drawable(span->text);
+  OWNED char16 *cells = allocate((span->width + 1) * sizeof(char16));
+  size_t length = text_length(text);
+  for (size_t i = 0; i < span->width; i++)
+    cells[i] = i >= length ? ' ' : length > span->width && i + 3 >= span->width ? '.' : text[i];
+  out->SetAttribute(out, span->style);
+  out->OutputString(out, cells);
+}
+
+// FNV-1a.
+static u32 mix(u32 hash, size_t value) {
+  return (hash ^ (u32)value) * 16777619;
+}
+
+void console_draw(size_t row, size_t column, const Span *spans, size_t count) {
+  u32 hash = 2166136261;
+  for (const Span *span = spans; span < spans + count; span++) {
+    hash = mix(mix(hash, span->style), span->width);
+    for (const char16 *at = span->text; *at; at++) hash = mix(hash, *at);
+  }
+  if (shown[row] == hash) return;
+  shown[row] = hash;
+
+  TextOutput *out = system_table->ConOut;
+  out->SetCursorPosition(out, column, row);
+  for (const Span *span = spans; span < spans + count; span++)
+    if (span->width) draw_span(out, span);
+}

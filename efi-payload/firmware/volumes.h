@@ -1,0 +1,23 @@
+#pragma once
+
+#include "firmware/files.h"
+
+typedef struct {
+  Handle device;
+  File *root;
+} Volume;
+
+// Opens the file system on a device. The caller closes `*root`.
+Status volume_open(Handle device, File **root);
+
+// Has the firmware start its drivers on every partition of a disk.
+void connect_disk_of(Handle partition);
+
+// The GPT partition with this GUID on the same disk as `sibling`, or NULL.
+Handle partition_beside(Handle sibling, const Guid *guid);
+
+// The same on any disk, with its file system started. A copy of a stick has the same GUIDs, so `sibling`'s disk leads.
+Handle partition_anywhere(Handle sibling, const Guid *guid);
+
+// The size of a disk or partition in bytes, or zero.
+u64 device_size(Handle device);
