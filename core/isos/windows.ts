@@ -1,4 +1,13 @@
+import { FormatError, Refusal } from '../base/errors';
+import { formatSize, MiB, sum } from '../base/sizes';
+import { type Content, contentOfPieces, type VolumeFile, withContent } from '../disk/content';
+import type { ByteSource } from '../disk/disk';
 import type { FatTree } from '../formats/fat/layout';
+import { foldName, MAX_FILE_BYTES, nameProblem, storedLabel } from '../formats/fat/names';
+import { listUdf, type UdfEntry } from '../formats/udf/tree';
+import { isUdf, openUdf } from '../formats/udf/volume';
+import { imageNames, openWim } from '../formats/wim/read';
+import { splitWim } from '../formats/wim/split';
 
 export interface WindowsIso {
   kind: 'windows';
@@ -9,4 +18,121 @@ export interface WindowsIso {
   tree: FatTree;
   /** The disc's own boot manager for each architecture. */
   bootFiles: { architecture: string; path: string }[];
+}
+
+/** A disc for two architectures has a folder for each. */
+const INSTALL_IMAGE = /^(\/(x64|x86|arm64))?\/sources\/install\.(wim|esd|swm)$/i;
+const SIGN_OF_WINDOWS = /^\/(efi\/microsoft\/boot\/bcd|sources\/boot\.wim)$/i;
+const BOOT_ARCHITECTURES = ['x64', 'aa64', 'ia32', 'arm'];
+
+/** A little under FAT's limit, so that a part's last cluster does not end at 4 GiB, where 32-bit sums wrap. */
+const PART_BYTES = 4095 * MiB;
+
+/** Mastering tools store equal files once, so the files can add up to more than the disc, but not by this much. */
+const MAX_EXPANSION = 16;
+
+/**
+ * Undefined for a disc that is not Windows. Throws a refusal for one that is damaged or cannot go on FAT32.
+ * Reads directories and tables only: every file is given as pieces of the ISO.
+ */
+export function readWindowsIso(iso: Content, maxFileBytes = MAX_FILE_BYTES): Promise<WindowsIso | undefined> {
+  return withContent(iso, async (source) => {
+    const disc = await readDisc(iso.name, source);
+    if (!disc?.entries.some(({ path }) => SIGN_OF_WINDOWS.test(path) || INSTALL_IMAGE.test(path))) return undefined;
+
+    const originals = disc.entries.filter(({ type }) => type === 'file').map((entry) => fileOf(iso, entry));
+    const bootFiles = bootFilesOf(iso, originals);
+    const files: VolumeFile[] = [];
+    for (const file of originals) {
+      files.push(...(file.content.size > maxFileBytes ? await split(file, maxFileBytes) : [file]));
+    }
+    const directories = disc.entries.filter(({ type }) => type === 'directory').map(({ path }) => path);
+    refuseUnfitNames(iso, [...directories, ...files.map(({ path }) => path)]);
+
+    const label = storedLabel(disc.label) || 'WINDOWS';
+    return { kind: 'windows', label, title: await titleOf(originals), tree: { files, directories }, bootFiles };
+  });
+}
+
+async function readDisc(name: string, source: ByteSource): Promise<{ label: string; entries: UdfEntry[] } | undefined> {
+  try {
+    if (!(await isUdf(source))) return undefined;
+    const volume = await openUdf(source);
+    const entries = await listUdf(volume);
+    if (sum(entries.map(({ size }) => size)) > source.size * MAX_EXPANSION) {
+      throw new FormatError('Its files claim to be many times larger than the disc.');
+    }
+    return { label: volume.label, entries };
+  } catch (error) {
+    if (error instanceof FormatError) error.message = `${name} cannot be read. ${error.message} Download it again.`;
+    throw error;
+  }
+}
+
+function fileOf(iso: Content, { path, pieces, modified = iso.modified }: UdfEntry): VolumeFile {
+  return { path, content: { ...contentOfPieces(`${path} in ${iso.name}`, iso, pieces), modified } };
+}
+
+function bootFilesOf(iso: Content, files: VolumeFile[]): WindowsIso['bootFiles'] {
+  const bootFiles = BOOT_ARCHITECTURES.flatMap((architecture) => {
+    const file = files.find(({ path }) => path.toLowerCase() === `/efi/boot/boot${architecture}.efi`);
+    return file ? [{ architecture, path: file.path }] : [];
+  });
+  if (bootFiles.length > 0) return bootFiles;
+  throw new Refusal(
+    `${iso.name} is a Windows disc without /efi/boot/bootx64.efi, so it cannot boot from a UEFI stick. Use Windows 8 or later.`,
+  );
+}
+
+/** Setup reads install.swm, install2.swm and so on in the place of install.wim. */
+async function split({ path, content }: VolumeFile, maxFileBytes: number): Promise<VolumeFile[]> {
+  const tooLarge = `${content.name} takes ${formatSize(content.size)}, which is more than a FAT32 file can hold`;
+  if (!INSTALL_IMAGE.test(path)) {
+    throw new Refusal(`${tooLarge}, and Setup reads only its install image in parts. Use an ISO without that file.`);
+  }
+  try {
+    const limit = Math.min(maxFileBytes, PART_BYTES);
+    const parts = await withContent(content, async (source) => splitWim(await openWim(source), limit));
+    return parts.map((pieces, index) => ({
+      // An image that was mostly dead space, as servicing leaves it, may now fit in one file.
+      path: parts.length === 1 ? path : path.replace(/\.\w+$/, `${index === 0 ? '' : index + 1}.swm`),
+      content: contentOfPieces(content.name, content, pieces),
+    }));
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const wayOut =
+      error instanceof FormatError
+        ? 'Download the ISO again.'
+        : "Use Microsoft's own ISO, or rebuild this one with a smaller or plainly compressed image (dism /Export-Image /Compress:max).";
+    error.message = `${tooLarge}, and it cannot be split. ${error.message} ${wayOut}`;
+    throw error;
+  }
+}
+
+function refuseUnfitNames(iso: Content, paths: string[]): void {
+  const seen = new Set<string>();
+  for (const path of paths) {
+    const problem = seen.has(foldName(path))
+      ? 'Another file has that name, and FAT ignores case.'
+      : nameProblem(path.slice(path.lastIndexOf('/') + 1));
+    if (problem) {
+      throw new Refusal(`${JSON.stringify(path)} in ${iso.name} cannot be copied. ${problem} Use an ISO without it.`);
+    }
+    seen.add(foldName(path));
+  }
+}
+
+/** The words with which every edition starts: "Windows 11 Home" and "Windows 11 Pro" give "Windows 11 Setup". */
+async function titleOf(files: VolumeFile[]): Promise<string> {
+  const image = files.find(({ path }) => INSTALL_IMAGE.test(path));
+  if (!image) return 'Windows PE';
+  const wim = await withContent(image.content, openWim).catch((error) => {
+    if (error instanceof FormatError) return undefined; // The title is not worth a refusal.
+    throw error;
+  });
+  const editions = (wim ? imageNames(wim) : []).filter((name) => /^Windows [\w ().,-]{1,60}$/.test(name));
+  // An ESD from Microsoft's tool also holds "Windows Setup Media".
+  const [first = ['Windows'], ...rest] = editions.filter((name) => !/Setup/.test(name)).map((name) => name.split(' '));
+  const differsAt = first.findIndex((word, index) => rest.some((words) => words[index] !== word));
+  return `${first.slice(0, differsAt < 0 ? undefined : differsAt).join(' ')} Setup`;
 }
