@@ -1,6 +1,6 @@
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
-import { copyFileSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { createConnection } from 'node:net';
+import { type ChildProcessWithoutNullStreams, execFileSync, spawn } from 'node:child_process';
+import { copyFileSync, existsSync, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { createConnection, Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -84,12 +84,20 @@ function diskArguments({ disks, bootFrom = 0 }: MachineOptions) {
   });
 }
 
+/** QEMU drops serial output that it cannot write at once, and a child's standard output holds only a few hundred writes. */
+function fifo(path: string, readable: boolean) {
+  execFileSync('mkfifo', [path]);
+  return new Socket({ fd: openSync(path, 'r+'), readable, writable: !readable });
+}
+
 /** A QEMU that the product did not start, with real UEFI firmware and no network, used through its serial port. */
 export class Machine {
   /** Resolves when QEMU has ended. */
   readonly exited: Promise<void>;
   private readonly qemu: ChildProcessWithoutNullStreams;
   private readonly folder = mkdtempSync(join(tmpdir(), 'bootproof-machine-'));
+  private readonly keyboard = fifo(join(this.folder, 'serial.in'), false);
+  private readonly display = fifo(join(this.folder, 'serial.out'), true);
   private readonly terminal = new Terminal();
   private readonly arrivals: { length: number; time: number }[] = [];
   private errors = '';
@@ -102,7 +110,14 @@ export class Machine {
     this.qemu = spawn(qemu, [
       ...args,
       ...['-accel', 'tcg', '-m', String(options.memoryMiB ?? 1024), '-nic', 'none', '-display', 'none'],
-      ...['-serial', 'stdio', '-monitor', 'none', '-qmp', `unix:${this.folder}/qmp,server=on,wait=off`],
+      ...[
+        '-serial',
+        `pipe:${this.folder}/serial`,
+        '-monitor',
+        'none',
+        '-qmp',
+        `unix:${this.folder}/qmp,server=on,wait=off`,
+      ],
       ...[
         '-drive',
         `if=pflash,format=raw,readonly=on,file=${code}`,
@@ -114,14 +129,17 @@ export class Machine {
       ...(options.args ?? []),
     ]);
     running.add(this.qemu);
-    this.qemu.stdout.setEncoding('utf8').on('data', (text) => {
+    this.display.setEncoding('utf8').on('data', (text) => {
       const time = performance.now();
       this.terminal.write(text);
       this.arrivals.push({ length: this.text.length, time });
     });
-    for (const source of [this.qemu, this.qemu.stdin]) source.on('error', (error) => (this.errors += error.message));
+    this.qemu.on('error', (error) => (this.errors += error.message));
     this.qemu.stderr.on('data', (text) => (this.errors += text));
-    this.exited = new Promise((resolve) => this.qemu.on('close', () => resolve(void running.delete(this.qemu))));
+    // The last output may still be in the pipe when the process has gone.
+    this.exited = new Promise((resolve) => this.qemu.on('close', resolve))
+      .then(() => sleep(50))
+      .then(() => void running.delete(this.qemu));
   }
 
   /** All that the serial port has printed, without escape sequences. */
@@ -162,7 +180,7 @@ export class Machine {
     for (const key of keys.flat()) {
       // The firmware's buffer is small, and it tells a lone Escape from a sequence by the pause that follows.
       for (const stroke of key in KEYS ? [KEYS[key]] : key) {
-        this.qemu.stdin.write(stroke);
+        this.keyboard.write(stroke);
         await sleep(key === 'escape' ? 2500 : 40);
       }
     }
@@ -192,6 +210,8 @@ export class Machine {
   async stop() {
     this.qemu.kill('SIGKILL');
     await this.exited;
+    this.keyboard.destroy();
+    this.display.destroy();
     rmSync(this.folder, { recursive: true, force: true });
   }
 
