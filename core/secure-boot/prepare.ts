@@ -1,30 +1,170 @@
-import type { Architecture } from '../base/architecture';
+import { existsSync } from 'node:fs';
+import { posix, resolve } from 'node:path';
+import { ARCHITECTURES, type Architecture } from '../base/architecture';
+import { CERTIFICATE_PATH } from '../base/enrolment-steps';
 import { Refusal } from '../base/errors';
-import type { Content, VolumeFile } from '../disk/content';
-import type { SecureBootSettings } from '../recipe/schema';
+import { KiB } from '../base/sizes';
+import { type Content, contentOfBytes, type VolumeFile } from '../disk/content';
+import { RecipeError } from '../recipe/problems';
+import { type SecureBootSettings, STICK_PREFIX } from '../recipe/schema';
+import { normaliseStickPath } from '../recipe/stick-path';
+import { bootFilePath, secondStagePath } from '../stick/paths';
+import { nameOf } from './certificates';
+import { type FoundShim, findShims, hostPlaces, placeOnVolume, placesAt } from './find-shim';
+import { refuseSigningKeyIn } from './key-guard';
+import { ensureOwnKey, ownKeyPath, RSA_BITS } from './own-key';
+import { planSignature } from './planned-signature';
+import { dayOf } from './revocations';
+import type { SigningKey } from './signed-data';
+import { type KeyPaths, loadSigningKey, refuseForShim } from './signing-key';
+import { certificateOn, keyManagerPath, type Volume } from './stick-files';
 
+/** What a recipe's `secureBoot` comes to: a key to sign with, and perhaps shims to put in front of the loader. */
 export interface SecureBootKit {
   /** All of /EFI/BOOT, and the certificate. */
   bootFiles(loaders: Record<Architecture, Content>): Promise<VolumeFile[]>;
   sign(program: Content): Promise<Content>;
   /** Throws a `Refusal` if one of these files holds the signing key. */
   refuseKeyIn(files: readonly VolumeFile[]): Promise<void>;
+  /** The paths on this computer that it reads, for the guards. */
   sources: string[];
   notes: string[];
 }
 
 export interface PrepareOptions {
   baseDir: string;
-  isos: readonly { name: string; find(path: string): Promise<Content | undefined> }[];
+  /** Finds a path as the recipe's other paths are found. The default takes it as it is, from `baseDir`. */
+  locate?: (typed: string) => string;
+  isos: readonly (Volume & { name: string })[];
+  /** The stick that is being updated. */
+  stick?: Volume;
   askPassphrase?: (keyPath: string) => Promise<string>;
-  time: Date;
   /** For the editor: never ask for a passphrase, make a key or sign. */
   preview?: boolean;
 }
 
-export async function prepareSecureBoot(
-  _settings: SecureBootSettings,
-  _options: PrepareOptions,
-): Promise<SecureBootKit> {
-  throw new Refusal('Signing is not available yet.');
+export async function prepareSecureBoot(settings: SecureBootSettings, options: PrepareOptions): Promise<SecureBootKit> {
+  const named = await namedKey(settings, options);
+  const typedShim = settings.shim;
+  // Before the key, so that nobody types a passphrase or gets a key made only to be refused.
+  const shims = typedShim === undefined ? [] : await at('shim', () => shimsFrom(typedShim, options));
+
+  const paths = named ?? { key: ownKeyPath() };
+  const made = !named && !options.preview && (await at('key', () => ensureOwnKey(paths.key)));
+  const key = await at('key', async () => {
+    const loaded = existsSync(paths.key) ? await loadSigningKey(paths, (path) => ask(path, options)) : undefined;
+    if (loaded && shims.length > 0) refuseForShim(loaded);
+    return loaded;
+  });
+  const sign = async (program: Content): Promise<Content> =>
+    key && !options.preview ? (await import('./sign')).signProgram(program, key) : planSignature(program);
+
+  const shimFiles = shims.flatMap(({ shim, keyManager }) => [shim.name, keyManager.name]);
+  return {
+    sign,
+    async bootFiles(loaders) {
+      const certificate = contentOfBytes('the certificate', key?.certificate.raw ?? Buffer.alloc(KiB));
+      const files = [{ path: CERTIFICATE_PATH, content: certificate }];
+      for (const arch of ARCHITECTURES) {
+        const found = shims.find(({ architecture }) => architecture === arch);
+        files.push({ path: found ? secondStagePath(arch) : bootFilePath(arch), content: await sign(loaders[arch]) });
+        if (!found) continue;
+        // shim's third file, fbx64.efi, is left out: it would rewrite the machine's boot entries.
+        files.push({ path: keyManagerPath(arch), content: found.keyManager });
+        files.push({ path: bootFilePath(arch), content: found.shim });
+      }
+      return files;
+    },
+    refuseKeyIn: (files) => refuseSigningKeyIn(files, named && { path: named.key, privateKey: key?.privateKey }),
+    sources: [...Object.values(paths), ...shimFiles].filter((path) => path && existsSync(path)),
+    notes: [
+      ...(made ? [`Your own Secure Boot key was made: ${paths.key}. Back it up and keep it private.`] : []),
+      ...(await keyNotes(key, options)),
+      ...shimNotes(shims),
+    ],
+  };
+}
+
+/** Undefined when the user's own key is meant. */
+async function namedKey(settings: SecureBootSettings, options: PrepareOptions): Promise<KeyPaths | undefined> {
+  const { key, certificate, shim } = settings;
+  if (key !== undefined) {
+    return {
+      key: await at('key', () => locate(key, options)),
+      certificate: certificate === undefined ? undefined : await at('certificate', () => locate(certificate, options)),
+    };
+  }
+  if (certificate !== undefined) throw problem('key', 'A certificate alone signs nothing. Name its private key too.');
+  if (shim !== undefined) return undefined;
+  const message = 'Choose a way: "shim" for any PC, or "key" and "certificate" for machines that trust your own keys.';
+  throw new RecipeError([{ key: 'secureBoot', message }]);
+}
+
+function shimsFrom(typed: string, options: PrepareOptions): Promise<FoundShim[]> {
+  if (typed === 'host') {
+    const none =
+      'This computer has no signed shim. Use "iso" with an Ubuntu or Fedora ISO, or name a shim by its path.';
+    return findShims(hostPlaces(), [], none);
+  }
+  if (typed === 'iso') {
+    const places = options.isos.map((iso) => placeOnVolume(iso.name, iso));
+    const none = 'No Linux ISO of this recipe boots through shim. Add one that does, or use "host" or a path.';
+    return findShims(places, hostPlaces(), none);
+  }
+  const none = `${JSON.stringify(typed)} is no shim and holds none. Name shimx64.efi or its folder, "host" or "iso".`;
+  if (!typed.startsWith(STICK_PREFIX)) return findShims(placesAt(locate(typed, options)), hostPlaces(), none);
+
+  const { stick } = options;
+  if (!stick) throw new Refusal(`${JSON.stringify(typed)} is on an existing stick. Use "host", "iso" or a path.`);
+  const path = normaliseStickPath(typed.slice(STICK_PREFIX.length));
+  const file = { ...placeOnVolume(typed, stick, posix.dirname(path)), only: posix.basename(path) };
+  return findShims([/\.efi$/i.test(path) ? file : placeOnVolume(typed, stick, path)], [], none);
+}
+
+function locate(typed: string, options: PrepareOptions): string {
+  // Any other message would quote it.
+  if (typed.includes('PRIVATE KEY-----')) throw new Refusal('This must be the path of a file, not the key itself.');
+  const path = options.locate?.(typed) ?? resolve(options.baseDir, typed);
+  if (!existsSync(path)) throw new Refusal(`${JSON.stringify(typed)} was not found in ${options.baseDir}.`);
+  return path;
+}
+
+async function ask(keyPath: string, { preview, askPassphrase }: PrepareOptions): Promise<string | undefined> {
+  if (preview) return undefined;
+  if (!askPassphrase) throw new Refusal(`${keyPath} needs a passphrase, and there is no way to ask for it here.`);
+  return askPassphrase(keyPath);
+}
+
+async function keyNotes(key: SigningKey | undefined, { stick }: PrepareOptions): Promise<string[]> {
+  if (!key) return [];
+  const notes: string[] = [];
+  const bits = key.privateKey.asymmetricKeyDetails?.modulusLength;
+  if (bits !== RSA_BITS) notes.push(`The key has ${bits} bits, and some firmware accepts only ${RSA_BITS}.`);
+  const former = stick && (await certificateOn(stick));
+  if (former && !former.raw.equals(key.certificate.raw)) {
+    notes.push(
+      `The stick was signed with "${nameOf(former)}" and will be signed with "${nameOf(key.certificate)}". Machines that trust only the old key must enrol the new one.`,
+    );
+  }
+  return notes;
+}
+
+function shimNotes([first]: readonly FoundShim[]): string[] {
+  const level = first?.examined.shim.sbatLevel;
+  if (!level) return [];
+  return [
+    `The shim from ${first.from} raises the SBAT level of each machine that starts it to that of ${dayOf(level)}, for good. Update a machine's own Linux first, or it may stop booting with Secure Boot on.`,
+  ];
+}
+
+function problem(field: keyof SecureBootSettings, message: string): RecipeError {
+  return new RecipeError([{ key: `secureBoot.${field}`, message }]);
+}
+
+async function at<T>(field: keyof SecureBootSettings, step: () => T | Promise<T>): Promise<T> {
+  try {
+    return await step();
+  } catch (error) {
+    throw error instanceof Refusal ? problem(field, error.message) : error;
+  }
 }
