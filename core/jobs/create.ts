@@ -30,7 +30,7 @@ export async function createStick(
   options: CreateOptions = {},
 ): Promise<Outcome<Report>[]> {
   const stamp = makeStamp(options);
-  const contents = await gatherContents(recipe, { time: stamp.time, askPassphrase: options.askPassphrase });
+  const contents = await gatherContents(recipe, { askPassphrase: options.askPassphrase });
 
   return eraseEach(targets, options, {
     sources: contents.sources,

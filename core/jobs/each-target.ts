@@ -89,6 +89,7 @@ async function runOn<Result extends { ok: boolean }>(
   const { target } = medium;
   let phase: Phase | undefined;
   let touched = false;
+  if (task.signal) medium.giveUpOn?.(task.signal);
   const disk = watchWrites(medium.disk, () => {
     touched = true;
   });

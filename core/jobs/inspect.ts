@@ -8,6 +8,7 @@ import { parseConfig } from '../formats/boot-config/parse';
 import { configDigest, fingerprintOf } from '../formats/config-digest';
 import { describeProgram } from '../formats/pe/program';
 import { analyseIso, looksLikeIso } from '../isos/analyse';
+import { FlashInstead } from '../isos/linux-iso';
 import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
 import { describePartitions, identifyVolume, type PartitionSummary } from '../stick/partitions';
 import { RECORD_PATH } from '../stick/paths';
@@ -62,7 +63,14 @@ async function identify(disk: Disk, path: string): Promise<Findings> {
 }
 
 async function inspectIso(disk: Disk, path: string): Promise<Findings> {
-  const iso = await analyseIso(contentOfSource(path, disk));
+  const iso = await analyseIso(contentOfSource(path, disk)).catch((error) => {
+    if (error instanceof FlashInstead && error.leftOut.length > 0) return error;
+    throw error;
+  });
+  if (iso instanceof FlashInstead) {
+    const entries = iso.leftOut.map(({ reason: _, ...item }) => shown(item));
+    return { kind: 'iso', description: 'an ISO that the loader cannot start', entries, notes: [iso.message] };
+  }
   if (iso.kind === 'windows') {
     const entries = iso.bootFiles.map(({ architecture, path }) => ({
       id: architecture,

@@ -58,7 +58,7 @@ export async function previewRecipe(loaded: LoadedRecipe, { geometry, stick }: P
   const empty: Preview = { problems: ruled, warnings: [], entries: [], config: [], isos: [], secureBoot: [] };
   if (checkShape(loaded.recipe).length > 0) return empty;
 
-  const contents = await draftContents(loaded, { stick, time: new Date(), preview: true });
+  const contents = await draftContents(loaded, { stick, preview: true });
   const problems = [...ruled, ...contents.problems.filter(({ key }) => ruled.length === 0 || !isExplained(key, ruled))];
   const guidOf = (iso: IsoContents): string => iso.keptGuid ?? PLACEHOLDER_GUID;
   const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : bindEntries(contents, guidOf);

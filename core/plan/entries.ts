@@ -21,6 +21,7 @@ export async function addEntries(
     await draft.at(`drivers[${index}]`, async () => payloads.driver(await draft.sources.file(typed), signAll));
   }
 
+  const all = isos.flatMap((opened) => (opened?.iso.kind === 'linux' ? [opened.iso] : []));
   const planned: PlannedEntry[] = [];
   for (const [index, given] of recipe.entries.entries()) {
     const [entry, key, opened] = [{ ...given, sign: given.sign ?? signAll }, `entries[${index}]`, isos[index]];
@@ -29,7 +30,7 @@ export async function addEntries(
       const { iso, contents } = opened;
       return iso.kind === 'windows'
         ? windowsEntries(entry, iso, contents)
-        : linuxEntries(draft, payloads, entry, { iso, contents, key });
+        : linuxEntries(draft, payloads, entry, { iso, contents, key, all });
     });
     planned.push(...(made ?? [{ entry: { id: entry.id, title: entry.title ?? entry.id, initrd: [] } }]));
   }

@@ -7,6 +7,8 @@ import { ENTRIES_FOLDER, OWN_FOLDER, PAYLOADS_FOLDER } from '../stick/paths';
 export interface EspFile extends VolumeFile {
   /** In an update: the stick holds this very file at this path. */
   readonly kept?: boolean;
+  /** Only entries name it, so an update may give it another name. */
+  readonly movable?: boolean;
 }
 
 interface Folder {
@@ -35,7 +37,7 @@ export class EspTree {
   }
 
   /** Returns the path as the stick will spell it. */
-  add({ path, content, kept }: EspFile, anySpelling = false): string {
+  add({ path, content, kept, movable }: EspFile, anySpelling = false): string {
     if (content.size > MAX_FILE_BYTES) {
       throw new Refusal(
         `${content.name} is ${formatSize(content.size)}, and FAT32 holds only files under 4 GiB. ` +
@@ -47,7 +49,7 @@ export class EspTree {
     const name = foldName(spelt);
     const taken = this.filesByName.get(name) ?? this.foldersByName.get(name);
     if (taken) throw clash(spelt, taken.path);
-    this.filesByName.set(name, { path: spelt === path ? path : spelt, content, kept });
+    this.filesByName.set(name, { path: spelt === path ? path : spelt, content, kept, movable });
     return spelt;
   }
 
@@ -62,10 +64,10 @@ export class EspTree {
 
   /** Puts an entry's file in the entry's folder, under a free name that a kernel command line can carry. */
   addPayload(entryId: string, name: string, content: Content): string {
-    return this.addUnder(`${PAYLOADS_FOLDER}/${entryId}`, name, content);
+    return this.addUnder(`${PAYLOADS_FOLDER}/${entryId}`, name, content, true);
   }
 
-  addUnder(folder: string, name: string, content: Content): string {
+  addUnder(folder: string, name: string, content: Content, movable = false): string {
     const plain = name
       .normalize('NFD')
       .replace(/\p{M}/gu, '')
@@ -76,7 +78,7 @@ export class EspTree {
     for (let attempt = 1; ; attempt++) {
       const path = `${folder}/${attempt === 1 ? '' : `${attempt}-`}${base}`;
       const taken = [this.filesByName, this.foldersByName, this.reserved].some((names) => names.has(foldName(path)));
-      if (!taken) return this.add({ path, content }, true);
+      if (!taken) return this.add({ path, content, movable }, true);
     }
   }
 

@@ -9,7 +9,8 @@ import { clashWarnings } from '../isos/pinning';
 import type { LoadedRecipe } from '../recipe/load';
 import { RecipeError } from '../recipe/problems';
 import { parseRecipe } from '../recipe/rules';
-import { DEFAULTS, type Recipe } from '../recipe/schema';
+import { DEFAULTS, type Recipe, type RecipeEntry } from '../recipe/schema';
+import { refuseSigningKeyIn } from '../secure-boot/key-guard';
 import { prepareSecureBoot, type SecureBootKit } from '../secure-boot/prepare';
 import { bootFilePath, isOwnPath } from '../stick/paths';
 import type { Stick } from '../stick/stick';
@@ -17,13 +18,12 @@ import { checkConfig } from './config';
 import type { StickContents } from './contents';
 import { Draft } from './draft';
 import { addEntries } from './entries';
-import { type OpenedIso, offerOf, openIso } from './iso-entries';
+import { locateOnHost } from './host-path';
+import { chosenItems, type OpenedIso, offerOf, openIso } from './iso-entries';
 
 export interface GatherOptions {
   /** The stick that `stick:` paths name. */
   stick?: Stick;
-  /** The time that signatures and new files carry. */
-  time: Date;
   askPassphrase?: (keyPath: string) => Promise<string>;
   /** For the editor: never ask for a passphrase, make a key or sign. */
   preview?: boolean;
@@ -48,15 +48,19 @@ export async function draftContents(loaded: LoadedRecipe, options: GatherOptions
     opened.push(typed === undefined ? undefined : await draft.at(key, () => openIso(draft, entry, typed, key)));
   }
   const isos = opened.filter((iso) => iso !== undefined);
-  const linuxIsos = isos.flatMap(({ name, iso }) => (iso.kind === 'linux' ? [{ name, iso }] : []));
+  const linuxIsos = opened.flatMap((found, index) => {
+    if (found?.iso.kind !== 'linux') return [];
+    return [{ name: found.name, iso: found.iso, items: chosenItems(recipe.entries[index] as RecipeEntry, found.iso) }];
+  });
   draft.warnings.push(...clashWarnings(linuxIsos).map((message) => ({ key: 'entries', message })));
 
   const settings = recipe.secureBoot;
   const shimSources = linuxIsos.map(({ name, iso }) => ({ name, find: (path: string) => iso.find(path) }));
+  const locate = (typed: string): string => locateOnHost(typed, loaded).path;
   const kit =
     settings &&
     (await draft.at('secureBoot', () =>
-      prepareSecureBoot(settings, { ...options, baseDir: loaded.baseDir, isos: shimSources }),
+      prepareSecureBoot(settings, { ...options, baseDir: loaded.baseDir, locate, isos: shimSources }),
     ));
   draft.warnings.push(...(kit?.notes ?? []).map((message) => ({ key: 'secureBoot', message })));
 
@@ -65,7 +69,7 @@ export async function draftContents(loaded: LoadedRecipe, options: GatherOptions
   else await draft.at('secureBoot', () => addLoader(draft, kit));
   await addFiles(draft, recipe);
   const entries = recipe.loader === false ? [] : await addEntries(draft, recipe, opened, kit);
-  await draft.at('files', () => kit?.refuseKeyIn(draft.tree.files));
+  await draft.at('files', () => (kit ? kit.refuseKeyIn(draft.tree.files) : refuseSigningKeyIn(draft.tree.files)));
 
   const contents: StickContents = {
     label: recipe.label ?? DEFAULTS.label,

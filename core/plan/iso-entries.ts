@@ -101,12 +101,20 @@ export function windowsEntries(entry: RecipeEntry, iso: WindowsIso, contents: Is
   });
 }
 
+/** The items that an entry puts on the stick, with the options that they get there. */
+export function chosenItems({ options, menu = [] }: RecipeEntry, { items }: LinuxIso): IsoItem[] {
+  return [{ item: items[0]?.id, options }, ...menu].flatMap((choice) => {
+    const item = items.find(({ id }) => id === choice.item);
+    return item ? [{ ...item, options: choice.options ?? item.options }] : [];
+  });
+}
+
 /** The ISO's main item under the recipe's id, then the items that the recipe ticks. */
 export async function linuxEntries(
   draft: Draft,
   payloads: Payloads,
   entry: RecipeEntry & { sign: boolean },
-  { iso, contents, key }: { iso: LinuxIso; contents: IsoContents; key: string },
+  { iso, contents, key, all }: { iso: LinuxIso; contents: IsoContents; key: string; all: readonly LinuxIso[] },
 ): Promise<PlannedEntry[]> {
   const sourceOf = ({ path, content }: VolumeFile): Source => ({
     content,
@@ -138,7 +146,7 @@ export async function linuxEntries(
     if (!item.linux) return { entry: planned };
     return {
       entry: planned,
-      bind: { iso: contents, to: (guid) => ({ ...planned, options: pinMedium(iso, options, guid) }) },
+      bind: { iso: contents, to: (guid) => ({ ...planned, options: pinMedium(iso, options, guid, all) }) },
     };
   };
 

@@ -9,6 +9,8 @@ export const OWN_FOLDER = '/bootproof';
 export const DRIVERS_FOLDER = `${OWN_FOLDER}/drivers`;
 export const RECORD_PATH = `${OWN_FOLDER}/stick.json`;
 export const MANIFEST_PATH = `${OWN_FOLDER}/SHA256SUMS`;
+/** Present only while an update is under way. */
+export const JOURNAL_PATH = `${OWN_FOLDER}/unfinished.json`;
 export const PARTITION_DIGESTS_PATH = `${OWN_FOLDER}/PARTITIONS`;
 
 export function entryPath(id: string): string {

@@ -17,6 +17,8 @@ export interface Medium {
   disk: Disk;
   /** Everything that has not been written reads as zeros. */
   blank: boolean;
+  /** Only a drive has this: once the signal fires, a request that hangs is given up within seconds. */
+  giveUpOn?(signal: AbortSignal): void;
   /** Only an image has this. */
   resize?(size: number): Promise<void>;
   /** A new image takes its name only if `keep` is true. Otherwise what had that name stays as it was. */
@@ -37,7 +39,7 @@ export async function openMedia(
       if (!target.drive) return geometry ? beginImage(target, geometry) : openImage(target, mode);
       const result = opened[drives.indexOf(target.drive)];
       if (result?.status !== 'fulfilled') throw result?.reason;
-      return { target, disk: result.value.disk, blank: false, close: () => result.value.close() };
+      return { ...result.value, target, blank: false };
     }),
   );
 }

@@ -10,7 +10,7 @@ import { configDigest } from '../formats/config-digest';
 import type { Manifest } from '../formats/manifest';
 import { RECEIPTS_PATH } from '../formats/receipts';
 import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
-import { ENTRIES_FOLDER, MANIFEST_PATH, RECORD_PATH } from '../stick/paths';
+import { ENTRIES_FOLDER, JOURNAL_PATH, MANIFEST_PATH, RECORD_PATH } from '../stick/paths';
 import { entriesWithoutLoader, type StickRecord } from '../stick/record';
 import { Stick } from '../stick/stick';
 import { checkEntries } from './entry-checks';
@@ -53,6 +53,14 @@ export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
     });
     return found;
   }
+
+  await attempt('update', async () => {
+    if (!(await stick.find(JOURNAL_PATH))) return [];
+    const advice = 'The stick still boots. Run the update again to finish it.';
+    return [
+      { id: 'update', status: 'fail', message: 'An update of this stick was cut off.', path: JOURNAL_PATH, advice },
+    ];
+  });
 
   const readings: Reading[] = [];
   let manifest: Manifest | undefined;

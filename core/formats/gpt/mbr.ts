@@ -26,6 +26,29 @@ export interface MbrPartition extends Range {
   type: number;
 }
 
+/** What stands in a CHS field when the address is to be taken from the LBA field. */
+const NO_CHS = Buffer.of(0xfe, 0xff, 0xff);
+
+export function encodeMbr(
+  table: { signature: number; partitions: readonly MbrPartition[] },
+  sectorSize: number,
+): Buffer {
+  const records = table.partitions.map(({ type, offset, size }) =>
+    PartitionRecord.encode({
+      StartingCHS: NO_CHS,
+      OSType: type,
+      EndingCHS: NO_CHS,
+      StartingLBA: offset / sectorSize,
+      SizeInLBA: size / sectorSize,
+    }),
+  );
+  return Mbr.encode({
+    UniqueMBRDiskSignature: table.signature,
+    PartitionRecords: Buffer.concat(records),
+    Signature: SIGNATURE,
+  });
+}
+
 export function encodeProtectiveMbr(sectors: number): Buffer {
   return Mbr.encode({
     PartitionRecords: PartitionRecord.encode({
