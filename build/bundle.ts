@@ -6,6 +6,8 @@ import { dependencies } from '../package.json';
 const forNode: BuildOptions = {
   platform: 'node',
   target: 'node18',
+  // As `require`, a lazy import sees all of a CommonJS package's exports, and reaches into the app's archive.
+  supported: { 'dynamic-import': false },
   external: ['electron', ...Object.keys(dependencies)],
 };
 

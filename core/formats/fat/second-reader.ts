@@ -1,5 +1,5 @@
-import type { Entry } from 'fatfs/dir.js';
-import type { Chain, Volume } from 'fatfs/vol.js';
+import { type Entry, iterator } from 'fatfs/dir.js';
+import { type Chain, init, type Volume } from 'fatfs/vol.js';
 import { FormatError } from '../../base/errors';
 import { MiB, roundUp } from '../../base/sizes';
 import { type ByteSource, checkRange, readBytes } from '../../disk/disk';
@@ -19,7 +19,6 @@ export async function readThroughFatfs(
   sectorSize: number,
   paths: readonly string[],
 ): Promise<Map<string, Buffer>> {
-  const [{ init }, { iterator }] = await Promise.all([import('fatfs/vol.js'), import('fatfs/dir.js')]);
   let driveFailure: unknown;
   let abandon: (error: unknown) => void = () => {};
 
