@@ -37,8 +37,9 @@ const HOST_FOLDERS = [
   '/boot/EFI/*',
 ];
 
-export function hostPlaces(): Place[] {
-  return process.platform === 'linux' ? HOST_FOLDERS.flatMap(expand).map((folder) => placeOnHost(folder)) : [];
+export function hostPlaces(root = '/'): Place[] {
+  if (process.platform !== 'linux') return [];
+  return HOST_FOLDERS.flatMap((pattern) => expand(root, pattern)).map(placeOnHost);
 }
 
 /** A shim itself, its folder, or the root of an unpacked boot medium. */
@@ -125,12 +126,10 @@ function placeOnHost(folder: string): Place {
   };
 }
 
-function expand(pattern: string): string[] {
-  const star = pattern.indexOf('*');
-  if (star < 0) return [pattern];
-  return namesIn(pattern.slice(0, star)).flatMap((name) =>
-    expand(pattern.slice(star + 1)).map((rest) => pattern.slice(0, star) + name + rest),
-  );
+function expand(root: string, pattern: string): string[] {
+  const step = (folders: string[], part: string): string[] =>
+    folders.flatMap((folder) => (part === '*' ? namesIn(folder) : [part]).map((name) => join(folder, name)));
+  return pattern.split('/').reduce(step, [root]);
 }
 
 function spelling(folder: string, wanted: string): string | undefined {

@@ -1,4 +1,4 @@
-import { createPrivateKey, createPublicKey, type KeyObject, type X509Certificate } from 'node:crypto';
+import { createPrivateKey, type KeyObject, sign, verify, type X509Certificate } from 'node:crypto';
 import { codeOf, Refusal } from '../base/errors';
 import { KiB } from '../base/sizes';
 import { readContent } from '../disk/content';
@@ -41,9 +41,13 @@ export async function readCertificates(path: string): Promise<X509Certificate[]>
   return certificates;
 }
 
+/** By a trial signature, which also exposes a key whose private half is damaged. */
 export function isKeyOf(privateKey: KeyObject, certificate: X509Certificate): boolean {
-  const der = (key: KeyObject): Buffer => key.export({ type: 'spki', format: 'der' });
-  return der(createPublicKey(privateKey)).equals(der(certificate.publicKey));
+  try {
+    return verify('sha256', certificate.raw, certificate.publicKey, sign('sha256', certificate.raw, privateKey));
+  } catch {
+    return false;
+  }
 }
 
 /** The key in a PEM or DER file; `locked` when it needs another passphrase. */

@@ -1,3 +1,4 @@
+import { X509Certificate } from 'node:crypto';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { debianFile } from './debian';
@@ -26,13 +27,13 @@ export interface KeyPair {
   certificate: string;
 }
 
-/** A key and its certificate from OpenSSL, self-signed unless `issuer` is given. */
+/** A key and its certificate from OpenSSL, self-signed unless `issuer` is given. `name` may be a whole `/C=…` subject. */
 export function makeKey(name: string, options: { issuer?: KeyPair; type?: string[]; extensions?: string[] } = {}) {
   const { issuer, type = ['rsa:2048'], extensions = [] } = options;
   const folder = scratch();
   const pair = { key: join(folder, 'db.key'), certificate: join(folder, 'db.pem') };
   run('openssl', [
-    ...['req', '-x509', '-utf8', '-nodes', '-newkey', ...type, '-subj', `/CN=${name}`],
+    ...['req', '-x509', '-utf8', '-nodes', '-newkey', ...type, '-subj', name.startsWith('/') ? name : `/CN=${name}`],
     ...['-keyout', pair.key, '-out', pair.certificate],
     ...(issuer ? ['-CA', issuer.certificate, '-CAkey', issuer.key] : []),
     ...extensions.flatMap((extension) => ['-addext', extension]),
@@ -59,3 +60,6 @@ export function withByteChanged(bytes: Uint8Array, offset: number) {
   changed[offset] ^= 0x01;
   return changed;
 }
+
+export const derOf = ({ certificate }: Pick<KeyPair, 'certificate'>) =>
+  new X509Certificate(readFileSync(certificate)).raw;

@@ -91,6 +91,11 @@ export async function withSignatures(image: PeImage, signatures: readonly Buffer
 function fileWith(image: PeImage, checkSum: number, table: Buffer): Piece[] {
   const { checkSumOffset, certificateEntryOffset: entry } = image;
   if (entry === undefined) throw new FormatError('Its header has no place for a signature.');
+  if (
+    image.sections.some((section) => section.SizeOfRawData && section.PointerToRawData < entry + DATA_DIRECTORY.size)
+  ) {
+    throw new FormatError('One of its sections covers the header fields that signing changes.');
+  }
   const end = image.certificateTable?.offset ?? image.source.size;
   const tableOffset = roundUp(end, ALIGNMENT);
   const checkSumBytes = Buffer.alloc(u32.size);

@@ -1,4 +1,3 @@
-import { X509Certificate } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
@@ -6,11 +5,11 @@ import { Refusal } from '../../../core/base/errors';
 import { ensureOwnKey, ownKeyPath } from '../../../core/secure-boot/own-key';
 import { loadSigningKey } from '../../../core/secure-boot/signing-key';
 import { scratch } from '../../rigs/scratch';
-import { makeKey } from '../../rigs/secure-boot';
+import { derOf, makeKey } from '../../rigs/secure-boot';
 import { run } from '../../rigs/tools';
 
 const pair = makeKey('Fleet');
-const { raw } = new X509Certificate(readFileSync(pair.certificate));
+const raw = derOf(pair);
 const elliptic = ['ec', '-pkeyopt', 'ec_paramgen_curve:P-256'];
 
 function converted(command: string, passphrase: string, from = pair) {
@@ -64,7 +63,7 @@ describe('key files', () => {
   it('keeps the bytes of a PKCS#12 certificate that an elliptic authority issued', async () => {
     const leaf = makeKey('Leaf', { issuer: makeKey('Authority', { type: elliptic }) });
     const key = await loadSigningKey(converted('pkcs12 -export', 'x', leaf), async () => 'x');
-    expect(key.certificate.raw).toEqual(new X509Certificate(readFileSync(leaf.certificate)).raw);
+    expect(key.certificate.raw).toEqual(derOf(leaf));
   });
 
   const junk = () => join(scratch({ junk: 'not a key' }), 'junk');
