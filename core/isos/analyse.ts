@@ -48,7 +48,7 @@ async function analyse(iso: Content): Promise<LinuxIso | WindowsIso> {
   if (!descriptors) throw new FlashInstead(`${iso.name} is a UDF disc, but not one of Windows.`);
 
   const medium = await openMedium(iso, source, descriptors);
-  const { items, leftOut, hasSystem } = await bestOffer(iso.name, medium);
+  const { items, leftOut, hasSystem } = await bestOffer(medium);
   const attracts = await attractedFamilies(medium);
   const { linux, options } = items[0] as IsoItem;
   const family = linux && familyOf(linux.path, options, attracts);
@@ -57,7 +57,7 @@ async function analyse(iso: Content): Promise<LinuxIso | WindowsIso> {
 }
 
 /** That of the first menu with something to start, or else the ISO's boot program alone. */
-async function bestOffer(name: string, medium: IsoMedium): Promise<Offer> {
+async function bestOffer(medium: IsoMedium): Promise<Offer> {
   let leftOut: LeftOutItem[] = [];
   let fault: string | undefined;
   for await (const menu of menusOf(medium)) {
@@ -75,5 +75,5 @@ async function bestOffer(name: string, medium: IsoMedium): Promise<Offer> {
     fault ??
     program ??
     'It has no menu with a Linux kernel in it, and no boot program for UEFI.';
-  throw new FlashInstead(`${name} cannot go into the boot menu. ${why}`, leftOut);
+  throw new FlashInstead(`${medium.name} cannot go into the boot menu. ${why}`, leftOut);
 }

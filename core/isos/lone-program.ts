@@ -4,7 +4,7 @@ import type { IsoItem } from './linux-iso';
 import { BOOT_PROGRAMS, findInFat, type IsoMedium } from './medium';
 import type { Offer } from './menu-items';
 import { DOCUMENT, type FoundProgram, readProgram } from './programs';
-import { stickTitle, systemName } from './titles';
+import { systemName } from './titles';
 
 const MAX_FOLDERS = 256;
 
@@ -27,18 +27,9 @@ export async function loneProgramOf(medium: IsoMedium): Promise<Offer | string |
       return `Its boot program may need the other files on the ISO, such as ${needed}, and would not find them.`;
 
     const { architecture, kind } = program;
-    const system = await systemName(medium);
-    const title = program.title ?? (system || 'EFI program');
-    const fullTitle = program.title ? [title, program.version].join(' ').trim() : stickTitle(title, system);
-    items.push({
-      id: architecture,
-      title,
-      stickTitle: fullTitle,
-      architecture,
-      efi: { path, content },
-      initrd: [],
-      options: '',
-    });
+    const title = program.title ?? (await systemName(medium));
+    const naming = { id: architecture, title, stickTitle: [title, program.version].join(' ').trim() };
+    items.push({ ...naming, architecture, efi: { path, content }, initrd: [], options: '' });
     hasSystem ||= kind !== 'application';
   }
   return items.length > 0 ? { items, leftOut: [], hasSystem } : undefined;

@@ -19,6 +19,8 @@ export const BOOT_PROGRAMS = {
 
 /** An ISO as its boot loader sees it: the ISO 9660 volume, and behind it the FAT image that firmware starts from. */
 export interface IsoMedium extends MenuMedium {
+  /** That of the file. */
+  name: string;
   volume: IsoVolume;
   efiImage?: FatVolume;
   bootImages: BootImage[];
@@ -54,7 +56,7 @@ export async function openMedium(iso: Content, source: ByteSource, descriptors: 
   let architecture: string | undefined;
   for (const [name, path] of Object.entries(BOOT_PROGRAMS)) architecture ??= (await find(path)) && name;
   const { label, uuid } = volume;
-  return { label, uuid, architecture: architecture ?? 'x64', volume, efiImage, bootImages, find, list };
+  return { name: iso.name, label, uuid, architecture: architecture ?? 'x64', volume, efiImage, bootImages, find, list };
 }
 
 export async function findInFat(fat: FatVolume | undefined, path: string): Promise<Content | undefined> {

@@ -4,6 +4,7 @@ import { CONFIG_LIMITS } from '../formats/boot-config/model';
 import type { MenuItem, MenuMedium } from '../formats/menus/menu';
 import type { Program } from '../formats/pe/program';
 import type { IsoItem, LeftOutItem } from './linux-iso';
+import type { IsoMedium } from './medium';
 import { wordsOf } from './options';
 import { neededNeighbour, readProgram } from './programs';
 import { itemNamer, stickTitle, systemName } from './titles';
@@ -26,7 +27,7 @@ export interface Offer {
 type Startable = Pick<Program, 'kind' | 'architecture'>;
 
 /** Finds the files of a menu's items, and sorts out those that could only fail. */
-export async function offerOf(medium: MenuMedium, menu: MenuItem[]): Promise<Offer> {
+export async function offerOf(medium: IsoMedium, menu: MenuItem[]): Promise<Offer> {
   const resolve = itemResolver(medium);
   const nameOf = itemNamer();
   const system = await systemName(medium);

@@ -120,14 +120,20 @@ function clashWarning(
     const advice = other.iso.family === family ? apart : `It works only if ${name} was written first.`;
     return `The installer of ${name} takes the first partition that has /.disk/info, and ${other.name} has one too. ${advice}`;
   }
-  if (iso.uuid && options.includes(iso.uuid) && iso.uuid !== other.iso.uuid) return undefined;
-  if (iso.label !== '' && wordsOf(options).some((word) => isLabelOf(iso, /(?<=label=)[^:]*/i.exec(word)?.[0]))) {
-    if (other.iso.label !== iso.label) return undefined;
-    return `${name} finds its files by the label "${iso.label}", which ${other.name} has too, so it may boot that ISO's system. ${apart}`;
+  const key = lookupKey(iso, options);
+  if (key) {
+    const warning = `${name} finds its files by the ${key === 'uuid' ? 'UUID' : key} "${iso[key]}", which ${other.name} has too`;
+    return iso[key] === other.iso[key] ? `${warning}, so it may boot that ISO's system. ${apart}` : undefined;
   }
   const isAlike = family
     ? other.iso.attracts.includes(family) || other.iso.family === family
     : !other.iso.family && other.iso.items[0]?.linux?.path === linux.path;
   if (!isAlike) return undefined;
   return `${name} searches all drives for its files and cannot be told which partition is its own, so it may boot the system of ${other.name}. ${apart}`;
+}
+
+/** The mark of the ISO that its options name, if they name one. */
+function lookupKey(iso: LinuxIso, options: string): 'uuid' | 'label' | undefined {
+  if (iso.uuid && options.includes(iso.uuid)) return 'uuid';
+  return wordsOf(options).some((word) => isLabelOf(iso, /(?<=label=)[^:]+/i.exec(word)?.[0])) ? 'label' : undefined;
 }

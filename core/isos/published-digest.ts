@@ -31,7 +31,7 @@ export async function findPublishedDigest(path: string): Promise<PublishedDigest
     const named = lines.filter((line) => line.name?.split(/[/\\]/).at(-1) === name);
     // openSUSE's x-Current.iso.sha256 names the dated file that x-Current.iso stands for.
     const lone = lines.length === 1 && isOwn(from) && (from.startsWith(name) || lines[0]?.name === undefined);
-    const exact = named.find((line) => line.name === name || line.name === `./${name}`);
+    const exact = lines.find((line) => line.name === name || line.name === `./${name}`);
     // Files of one name in several folders, such as Debian's mini.iso, cannot be told apart.
     const agreed = new Set(named.map(({ sha256 }) => sha256)).size === 1 ? named[0] : undefined;
     const line = exact ?? agreed ?? (lone ? lines[0] : undefined);

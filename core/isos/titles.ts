@@ -1,9 +1,14 @@
+import { parse } from 'node:path';
 import { KiB } from '../base/sizes';
 import { readContent } from '../disk/content';
-import type { MenuItem, MenuMedium } from '../formats/menus/menu';
+import type { MenuItem } from '../formats/menus/menu';
+import type { IsoMedium } from './medium';
 
 const MAX_TITLE_LENGTH = 120;
 const MAX_ID_LENGTH = 40;
+
+/** What xorriso and mkisofs write when they are given no label. */
+const DEFAULT_LABEL = /^(ISOIMAGE|CDROM)$/;
 
 /** On one line, and without the dots and arrows with which menus draw their tree. */
 function plain(title: string): string {
@@ -23,17 +28,19 @@ function slug(title: string): string {
   return whole.length <= MAX_ID_LENGTH ? whole : whole.slice(0, MAX_ID_LENGTH + 1).replace(/-[^-]*$|.$/, '');
 }
 
-/** Gives each item of one menu a title and an id of its own. A title that is taken gets its submenus' in front. */
+/** Gives each item of one menu a title and an id of its own. A title that is taken gets a submenu's in front. */
 export function itemNamer(): (item: Pick<MenuItem, 'title' | 'parents' | 'path'>) => { id: string; title: string } {
-  const titles = new Set<string>();
+  /** The submenus of the item that took each title. */
+  const taken = new Map<string, string[]>();
   const ids = new Set<string>();
   const counts = new Map<string, number>();
 
-  return ({ title: own, parents, path }) => {
-    const names = [plain(own) || plain(path), ...parents.map(plain).filter(Boolean).reverse()];
-    const options = names.map((_, count) => names.slice(0, count + 1));
-    const parts = options.find((option) => !titles.has(option.join('\n'))) ?? names;
-    titles.add(parts.join('\n'));
+  return ({ title, parents, path }) => {
+    const parts = [plain(title) || plain(path)];
+    const shared = taken.get(parts.join('\n'));
+    const telling = parents.filter((parent) => !shared?.includes(parent)).map(plain);
+    while (taken.has(parts.join('\n')) && telling.length > 0) parts.push(telling.pop() as string);
+    if (!taken.has(parts.join('\n'))) taken.set(parts.join('\n'), parents);
 
     const stem = slug(parts.join(' '));
     let id = stem;
@@ -46,12 +53,12 @@ export function itemNamer(): (item: Pick<MenuItem, 'title' | 'parents' | 'path'>
   };
 }
 
-/** What the ISO calls itself: the start of Debian's and Ubuntu's `.disk/info`, or else its label. */
-export async function systemName(medium: MenuMedium): Promise<string> {
+/** What the ISO calls itself: the start of Debian's and Ubuntu's `.disk/info`, its label, or its file's name. */
+export async function systemName(medium: IsoMedium): Promise<string> {
   const file = await medium.find('/.disk/info');
   const info = file && file.size <= KiB ? (await readContent(file)).toString() : '';
   const [name = ''] = info.replace(/^(Official|Auto-generated) /, '').split(/ "| - | \d{4}-\d\d-\d\d|\n/, 1);
-  return plain(name) || plain(medium.label);
+  return plain(name) || plain(medium.label.replace(DEFAULT_LABEL, '')) || plain(parse(medium.name).name);
 }
 
 /** "Install" says nothing on a stick with several systems. "Install Fedora 42" and "Boot SystemRescue" do. */

@@ -37,13 +37,13 @@ export async function readSyslinuxMenu(medium: MenuMedium, path: string): Promis
     const config = await readConfig(file, folder, read);
     const [defaultName, defaultAppend] = splitWord(config.default ?? '');
     // Without labels, DEFAULT is a whole command line.
-    const labels =
-      config.labels.length > 0 ? config.labels : [{ name: defaultName, append: defaultAppend, parents: [] }];
-    const chosen = labels.find((label: Label) => label.isDefault) ?? labels.find(({ name }) => name === defaultName);
+    const lone = { name: defaultName, append: defaultAppend, parents: [] };
+    const labels: Label[] = config.labels.length > 0 ? config.labels : [lone];
+    const chosen = labels.find(({ isDefault }) => isDefault) ?? labels.find(({ name }) => name === defaultName);
     // whichsys.c32 names the label that is only for network boots.
     const forNetwork = labels.map(({ append }) => /-pxe- (\S+)/.exec(append ?? '')?.[1]);
 
-    for (const label of labels as Label[]) {
+    for (const label of labels) {
       if (label.config === undefined) {
         const item = itemOf(label, config, folder, label === chosen);
         if (item) checkItemCount(items.push(item));
@@ -126,7 +126,8 @@ function applyToLabel(label: Label, key: string, value: string): void {
   }
   if (key === 'config' || key === 'initrd') label[key] = value;
   if (key === 'menu label') label.title = value;
-  if (key === 'menu default') label.isDefault = true;
+  // Each submenu has a default of its own.
+  if (key === 'menu default') label.isDefault = label.parents.length === 0;
 }
 
 function directiveOf(line: string): [key: string, value: string] {

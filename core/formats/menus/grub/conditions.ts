@@ -19,7 +19,7 @@ const COMPARISONS = new Map<string, (a: string, b: string) => boolean>([
   ['-ge', (a, b) => number(a) >= number(b)],
 ]);
 
-/** GRUB's `test` and `[`. Terms side by side are joined by "and", which binds more tightly than `-o`. */
+/** GRUB's `test`. Terms side by side are joined by "and", which binds more tightly than `-o`. No terms at all hold. */
 export function holds(args: string[], scope: Scope, context: Context): Promise<boolean> {
   let at = 0;
 
@@ -33,9 +33,9 @@ export function holds(args: string[], scope: Scope, context: Context): Promise<b
 
   const expression = async (depth: number): Promise<boolean> => {
     checkDepth(depth);
-    let [earlier, current, negated] = [false, undefined as boolean | undefined, false];
+    let [earlier, current, negated] = [false, true, false];
     const term = (value: boolean): void => {
-      current = (current ?? true) && value !== negated;
+      current &&= value !== negated;
       negated = false;
     };
     while (at < args.length) {
@@ -51,10 +51,10 @@ export function holds(args: string[], scope: Scope, context: Context): Promise<b
       } else if (first === ')') break;
       else if (first === '(') term(await expression(depth + 1));
       else if (first === '!') negated = !negated;
-      else if (first === '-o') [earlier, current] = [earlier || current === true, undefined];
+      else if (first === '-o') [earlier, current] = [earlier || current, true];
       else if (first !== '-a') term(first !== '');
     }
-    return earlier || current === true;
+    return earlier || current;
   };
 
   return expression(0);

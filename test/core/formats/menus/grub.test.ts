@@ -1,0 +1,135 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { FormatError } from '../../../../core/base/errors';
+import { readGrubMenu } from '../../../../core/formats/menus/grub/read';
+import { paperMedium } from './paper-medium';
+
+const read = (script: string, more: Record<string, string> = {}, architecture?: string) =>
+  readGrubMenu(paperMedium({ 'boot/grub/grub.cfg': script, ...more }, architecture), '/boot/grub/grub.cfg');
+const itemsOf = async (...args: Parameters<typeof read>) => (await read(...args)).items;
+const optionsOf = async (...args: Parameters<typeof read>) => (await itemsOf(...args)).map(({ options }) => options);
+
+test('gives the kernel, every initrd and the options, without the device in their paths', async () => {
+  const script = `menuentry --class os 'A title' --hotkey=a --id one {
+    linuxefi ($root)/boot/../k quiet \\
+      splash
+    initrdefi (hd0,gpt2)/ucode /initrd
+  }`;
+  expect(await itemsOf(script)).toEqual([
+    {
+      title: 'A title',
+      parents: [],
+      isDefault: true,
+      kind: 'linux',
+      path: '/k',
+      initrd: ['/ucode', '/initrd'],
+      options: 'quiet splash',
+    },
+  ]);
+});
+
+test('keeps the \\x20 of a label, however it is quoted', async () => {
+  const script = String.raw`menuentry a { linux /k L=a\x20b 'L=a\x20b' "L=a\x20b" L=a\\x20b; }`;
+  expect(await optionsOf(script)).toEqual([Array(4).fill(String.raw`L=a\x20b`).join(' ')]);
+});
+
+test('what one entry sets does not reach the next', async () => {
+  const script = 'x=outer; menuentry a { x=inner; linux /k $x; }; menuentry b { linux /k $x; }';
+  expect(await optionsOf(script)).toEqual(['inner', 'outer']);
+});
+
+test('an entry gets its own arguments, as in a menu that a loop makes', async () => {
+  const script = 'for l in de fr; do menuentry "Language $l" "lang=$l" { linux /k $2; }; done';
+  expect(await optionsOf(script)).toEqual(['lang=de', 'lang=fr']);
+});
+
+test('a submenu sees every variable, and a configfile only the exported ones', async () => {
+  const script =
+    'a=1; b=2; export b; submenu s { menuentry x { linux /k $a $b; }; }; menuentry c { configfile /c.cfg; }';
+  expect(await itemsOf(script, { 'c.cfg': 'menuentry y { linux /k $a $b; }' })).toMatchObject([
+    { title: 'x', parents: ['s'], options: '1 2' },
+    { title: 'y', parents: ['c'], options: '2' },
+  ]);
+});
+
+test('an item that leads back to the main menu is no loop', async () => {
+  const script = 'menuentry a { linux /k; }; menuentry Back { configfile $prefix/grub.cfg; }';
+  expect(await itemsOf(script)).toHaveLength(1);
+});
+
+test.each([
+  ['2', 'c'],
+  ['second', 'b'],
+  ['"c"', 'c'],
+  ['"3>1"', 'e'],
+  ['"More>e"', 'e'],
+  ['3', 'd'],
+])('default=%s means item %s, counting entries that start nothing', async (value, title) => {
+  const script = `set default=${value}
+    menuentry Reboot { reboot; }; menuentry b --id second { linux /k; }; menuentry c { linux /k; }
+    submenu More { menuentry d { linux /k; }; menuentry e { linux /k; }; }`;
+  expect((await itemsOf(script)).filter(({ isDefault }) => isDefault).map((item) => item.title)).toEqual([title]);
+});
+
+test('takes the branch for the architecture of the medium', async () => {
+  const script = 'menuentry a { if cpuid -l; then linux /k x86; else linux /k $grub_cpu; fi; }';
+  expect(await optionsOf(script, {}, 'aa64')).toEqual(['arm64']);
+});
+
+test('a file that boots without a menu is one item', async () => {
+  expect(await itemsOf('linux /k a; initrd /i; boot; linux /k b')).toMatchObject([{ title: 'TEST', options: 'a' }]);
+});
+
+test.each([
+  ['smbios --type 1 --get-string 4 --set maker; linux /k maker=$maker', /on the machine/],
+  ['probe --part-uuid --set=id $root; linux /k root=PARTUUID=$id', /on the machine/],
+  ['loopback loop /inner.iso; linux (loop)/k', /image inside/],
+  ['multiboot2 /xen.gz; module2 /k', /not Linux/],
+  ['linux /k; devicetree /board.dtb', /device tree/],
+])('says what stands in the way of `%s`', async (body, obstacle) => {
+  expect((await itemsOf(`menuentry a { ${body}; }`))[0]?.obstacle).toMatch(obstacle);
+});
+
+test('goes on after a line with a syntax error, and names the line', async () => {
+  const menu = await read('echo ok\necho $(touch /tmp/x) | sh\nmenuentry a { linux /k `id`; }');
+  expect(menu).toMatchObject({
+    items: [{ options: '`id`' }],
+    fault: 'Line 2 of /boot/grub/grub.cfg has a syntax error.',
+  });
+});
+
+describe('refuses', () => {
+  test.each([
+    ['a file that sources itself', 'source $prefix/grub.cfg', /includes itself/],
+    ['a file that goes on to itself', 'configfile $prefix/grub.cfg', /includes itself/],
+    ['a function that calls itself', 'function f { f; f; }; f', /includes itself/],
+    ['a submenu that holds itself', 'function f { submenu s { f; }; }; f', /includes itself/],
+    ['deep nesting', 'if true; then '.repeat(10_000), /nested/],
+    ['deep brackets', `[ ${'( '.repeat(50_000)}`, /nested/],
+    ['an endless loop', 'while true; do true; done', /loop/],
+    ['an endless search', 'until [ -e /none ]; do true; done', /loop/],
+    ['a variable that doubles', `a=x; ${'a=$a$a; '.repeat(64)}`, /far larger/],
+    ['endless entries', 'while true; do menuentry a { linux /k; }; done', /more than 2048 items/],
+    ['a huge file', '#'.repeat(300_000), /larger than 256 KiB/],
+  ])('%s', async (_, script, message) => {
+    await expect(read(script)).rejects.toSatisfy(
+      (error) => error instanceof FormatError && message.test(error.message),
+    );
+  });
+});
+
+test('any script gives a menu or a FormatError', async () => {
+  const words = `menuentry submenu { } { } if then elif else fi for in do done while until function f set a=b $a "$@" $1
+    \${a} [ ] ( ) ! -o -e = linux initrd chainloader /k /boot/* source configfile $prefix/grub.cfg search --set probe
+    loopback shift -1 return break continue boot constructor __proto__ " ' \\ $ # | ; ; ; \0`.split(/[ \n]+/);
+  const script = fc.array(
+    fc.oneof(fc.constantFrom(...words, '\n', '\n', '\n'), fc.constantFrom(...words), fc.string()),
+    { size: 'large' },
+  );
+  const check = async (pieces: string[]) => {
+    for (const text of [pieces.join(' '), `menuentry a {\n${pieces.slice(0, 6).join(' ')}\n}`]) {
+      await read(text).catch((error) => expect(error).toBeInstanceOf(FormatError));
+    }
+  };
+  await fc.assert(fc.asyncProperty(script, check), { seed: 6, numRuns: 400 });
+});
