@@ -1,0 +1,67 @@
+import { FormatError } from '../../base/errors';
+import { type ByteSource, readBytes } from '../../disk/disk';
+import { type Packed, readChunks } from './chunks';
+
+// RFC 8878. A file is a row of frames, and a frame a row of blocks that each state their length.
+
+const FRAME_MAGIC = 0xfd2fb528;
+const SKIPPABLE_MAGIC = 0x184d2a50;
+const RLE_BLOCK = 1;
+const BLOCK_HEADER_BYTES = 3;
+const CHECKSUM_BYTES = 4;
+
+/** Enough for 128 GiB in blocks of the usual size. Past it the size counts as unknown. */
+const MAX_HEADERS = 2 ** 20;
+
+export async function openZstd(source: ByteSource): Promise<Packed> {
+  return {
+    size: await walkFrames(source),
+    async *unpack(from) {
+      yield* (await import('./zstd-decoder')).decodeZstd(readChunks(from));
+    },
+  };
+}
+
+/** The unpacked size, if every frame states its own. Throws if the last frame does not end with the file. */
+async function walkFrames(source: ByteSource): Promise<number | undefined> {
+  let at = 0;
+  let total: number | undefined = 0;
+  const skip = (size: number): void => {
+    at += size;
+    if (at > source.size) throw new FormatError('It is cut short: its last zstd frame breaks off.');
+  };
+  const take = (size: number): Promise<Buffer> => {
+    skip(size);
+    return readBytes(source, at - size, size);
+  };
+
+  for (let headers = 0; at < source.size; ) {
+    if (++headers > MAX_HEADERS) return undefined;
+    const magic = (await take(4)).readUInt32LE();
+    if (magic >>> 4 === SKIPPABLE_MAGIC >>> 4) {
+      skip((await take(4)).readUInt32LE());
+      continue;
+    }
+    if (magic !== FRAME_MAGIC) throw new FormatError('Its compressed data is damaged: a zstd frame is missing.');
+
+    const descriptor = (await take(1)).readUInt8();
+    const singleSegment = (descriptor >> 5) & 1;
+    skip(1 - singleSegment + ([0, 1, 2, 4][descriptor & 3] as number)); // Window_Descriptor and Dictionary_ID
+    const size = contentSize(await take([singleSegment, 2, 4, 8][descriptor >> 6] as number));
+    total = total === undefined || size === undefined ? undefined : total + size;
+    for (let last = 0; !last; ) {
+      if (++headers > MAX_HEADERS) return undefined;
+      const block = (await take(BLOCK_HEADER_BYTES)).readUIntLE(0, BLOCK_HEADER_BYTES);
+      last = block & 1;
+      skip(((block >> 1) & 3) === RLE_BLOCK ? 1 : block >> 3);
+    }
+    if (descriptor & 4) skip(CHECKSUM_BYTES);
+  }
+  return total;
+}
+
+function contentSize(field: Buffer): number | undefined {
+  if (field.length === 0) return undefined;
+  if (field.length === 8) return Number(field.readBigUInt64LE());
+  return field.readUIntLE(0, field.length) + (field.length === 2 ? 256 : 0);
+}

@@ -1,0 +1,39 @@
+import { FormatError } from '../base/errors';
+import { roundUp } from '../base/sizes';
+import { type Disk, readBytes } from '../disk/disk';
+import { blankReceipts, RECEIPTS_PATH } from '../formats/receipts';
+import { Stick } from '../stick/stick';
+
+/** Whole sectors in which the copy differs from the image on purpose. */
+export interface Patch {
+  offset: number;
+  original: Buffer;
+  replacement: Buffer;
+}
+
+/**
+ * A receipt proves that one stick booted, and a copy has that stick's GUIDs, so a copy must start without any.
+ * Undefined for a disk that is not ours; empty if its receipts are blank already.
+ */
+export async function planBlankReceipts(disk: Disk): Promise<Patch[] | undefined> {
+  try {
+    const { esp, espPartition } = await Stick.open(disk);
+    const file = await esp.find(RECEIPTS_PATH);
+    if (!file || file.isDirectory) return undefined;
+    const blank = blankReceipts();
+    const patches: Patch[] = [];
+    let done = 0;
+    for (const range of await esp.ranges(file)) {
+      const part = blank.subarray(done, done + range.size);
+      const offset = espPartition.offset + range.offset;
+      const original = await readBytes(disk, offset, roundUp(part.length, disk.sectorSize));
+      const replacement = Buffer.concat([part, original.subarray(part.length)]);
+      if (!replacement.equals(original)) patches.push({ offset, original, replacement });
+      done += range.size;
+    }
+    return patches;
+  } catch (error) {
+    if (error instanceof FormatError) return undefined;
+    throw error;
+  }
+}
