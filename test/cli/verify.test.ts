@@ -1,0 +1,177 @@
+import { copyFileSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { MiB } from '../../core/base/sizes';
+import { verifyStick } from '../../core/jobs/verify';
+import { bootproof, bootproofJson, factsProgram, makeStick } from '../rigs/cli';
+import { bytesAt, flipByte, readFromStick, resize, volumeAt, writeToStick } from '../rigs/judges';
+import { scratch } from '../rigs/scratch';
+import { run, seededBytes, sha256 } from '../rigs/tools';
+
+const data = seededBytes(50_000);
+const recipe = { files: [{ from: 'data.bin', to: '/tools/' }] };
+const withStatus = (report, status) => report.checks.filter((check) => check.status === status);
+
+describe.each([512, 4096])('with %d-byte sectors, one changed byte', (sector) => {
+  const image = makeStick(scratch({ 'data.bin': data }), recipe, ['--sector-size', `${sector}`]);
+  const { size } = statSync(image);
+  const head = bytesAt(image, 0, 8 * MiB);
+  const firstFat = MiB + head.readUInt16LE(MiB + 14) * sector;
+  const secondFat = firstFat + head.readUInt32LE(MiB + 36) * sector;
+  const link = (Number(/<(\d+)-/.exec(run('mshowfat', ['-i', volumeAt(image), '::/tools/data.bin']))[1]) + 1) * 4;
+
+  test.each([
+    ['a file', head.indexOf(data) + 49_999, '/tools/data.bin does not match the manifest'],
+    ['the protective MBR', 450, 'protective MBR'],
+    ['the primary header', sector + 60, 'primary GPT header'],
+    ["the primary header's reserved field", sector + 20, 'primary GPT header'],
+    ["the rest of the primary header's sector", sector + 300, 'primary GPT header'],
+    ['a primary entry', 2 * sector + 33, "primary GPT's partition entries"],
+    ['an unused primary entry', 2 * sector + 5000, "primary GPT's partition entries"],
+    ['the backup header', size - sector + 60, 'backup GPT header'],
+    ['a backup entry', size - sector - 16384 + 33, "backup GPT's partition entries"],
+    ['a chain in the first FAT', firstFat + link, '/tools/data.bin'],
+    ['a chain in the second FAT', secondFat + link, '/tools/data.bin'],
+    ['the reserved bits of a link', secondFat + link + 3, '/tools/data.bin', 0x80],
+  ])('in %s fails verify, by name', (_, offset, named, mask = 1) => {
+    flipByte(image, offset, mask);
+    const { status, json } = bootproofJson(['verify', image]);
+    flipByte(image, offset, mask);
+    expect(
+      withStatus(json, 'fail')
+        .map(({ message }) => message)
+        .join('\n'),
+    ).toContain(named);
+    expect([status, json.ok, json.levels.readBack]).toEqual([1, false, 'fail']);
+  });
+
+  test('anywhere in a line of the manifest fails verify', async () => {
+    const line = `${sha256(data)}  tools/data.bin\n`;
+    const start = head.indexOf(line);
+    for (let at = start + 60; at < start + line.length; at++) {
+      flipByte(image, at, 0x20);
+      expect((await verifyStick({ path: image })).ok).toBe(false);
+      flipByte(image, at, 0x20);
+    }
+    expect((await verifyStick({ path: image })).ok).toBe(true);
+  });
+});
+
+describe('a stick that has been used', () => {
+  const fresh = makeStick(scratch({ 'data.bin': data }), recipe);
+  const used = () => {
+    const image = join(scratch(), 'used.img');
+    copyFileSync(fresh, image);
+    return image;
+  };
+
+  test('says that the higher levels were skipped, not passed', () => {
+    const { status, json } = bootproofJson(['verify', fresh]);
+    expect([status, json.levels, json.receipts]).toEqual([
+      0,
+      { readBack: 'pass', emulatedBoot: 'skipped', hardware: 'skipped' },
+      [],
+    ]);
+    expect(bootproof(['verify', fresh, '--hardware'])).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('No machine has left a receipt'),
+    });
+  });
+
+  test('passes with no warning for what Windows and macOS leave', () => {
+    const image = used();
+    run('mmd', ['-i', volumeAt(image), '::/System Volume Information', '::/.fseventsd']);
+    for (const path of [
+      '/System Volume Information/WPSettings.dat',
+      '/.fseventsd/uuid',
+      '/tools/.DS_Store',
+      '/loader/entries/._facts.conf',
+    ]) {
+      writeToStick(image, path, Buffer.alloc(40, 5));
+    }
+    const { status, json } = bootproofJson(['verify', image]);
+    expect([status, withStatus(json, 'warn')]).toEqual([0, []]);
+  });
+
+  test.each([
+    ['another file', (image) => writeToStick(image, '/holiday.jpg', 'x'), '/holiday.jpg was added'],
+    ["Linux's dirty flag", (image) => flipByte(image, MiB + 65), /dirty|eject|unmount/i],
+    ['a copy onto a larger drive', (image) => resize(image, 100 * MiB), 'before the end'],
+  ])('warns of %s, with exit 0', (_, use, warning) => {
+    const image = used();
+    use(image);
+    const { status, json } = bootproofJson(['verify', image]);
+    expect(withStatus(json, 'warn').map(({ message }) => message)).toEqual([expect.stringMatching(warning)]);
+    expect(status).toBe(0);
+  });
+
+  test.each([
+    [
+      'a deleted file',
+      (image) => run('mdel', ['-i', volumeAt(image), '::/tools/data.bin']),
+      '/tools/data.bin is missing',
+    ],
+    [
+      'a deleted manifest',
+      (image) => run('mdel', ['-i', volumeAt(image), '::/bootproof/SHA256SUMS']),
+      'SHA256SUMS is missing',
+    ],
+    ['an emptied manifest', (image) => writeToStick(image, '/bootproof/SHA256SUMS', ''), 'does not list'],
+    ['a cut image', (image) => resize(image, 20 * MiB), 'cut short'],
+    ['an image of zeros', (image) => [0, 40 * MiB].map((size) => resize(image, size)), 'not a Bootproof stick'],
+    ['an empty file', (image) => resize(image, 0), 'not a Bootproof stick'],
+    [
+      'a newer format',
+      (image) => writeToStick(image, '/bootproof/stick.json', '{"format":2}'),
+      'needs a newer Bootproof',
+    ],
+  ])('fails for %s', (_, damage, cause) => {
+    const image = used();
+    damage(image);
+    const { status, json } = bootproofJson(['verify', image]);
+    expect(
+      withStatus(json, 'fail')
+        .map(({ message }) => message)
+        .join('\n'),
+    ).toContain(cause);
+    expect(status).toBe(1);
+  });
+
+  test.each([
+    ['a file that is not there', 'efi /gone.efi', '/gone.efi is missing'],
+    ['a file that is no program', 'efi /tools/data.bin', '/tools/data.bin is not an EFI program'],
+    ['a program of another architecture', 'efi /EFI/BOOT/BOOTAA64.EFI\narchitecture x64', 'is for aa64, not x64'],
+    ['an initrd that is not there', 'linux /EFI/BOOT/BOOTX64.EFI\ninitrd /gone.gz', '/gone.gz is missing'],
+  ])('fails an entry that names %s, even when the manifest agrees', (_, config, cause) => {
+    const image = used();
+    writeToStick(image, '/loader/entries/more.conf', config);
+    writeToStick(
+      image,
+      '/bootproof/SHA256SUMS',
+      `${readFromStick(image, '/bootproof/SHA256SUMS')}${sha256(config)}  loader/entries/more.conf\n`,
+    );
+    expect(withStatus(bootproofJson(['verify', image]).json, 'fail')).toMatchObject([
+      { id: 'entry:more', message: expect.stringContaining(cause) },
+    ]);
+  });
+});
+
+describe('a report', () => {
+  const title = '<img src=x onerror=alert(1)> & "so on"';
+  const folder = scratch();
+  const image = makeStick(folder, { entries: [{ id: 'facts', title, efi: factsProgram() }] });
+
+  test('is saved as JSON, or as a page on which text stays text', () => {
+    for (const name of ['r.json', 'r.html'])
+      expect(bootproof(['verify', image, '--report', join(folder, name)]).status).toBe(0);
+    expect(JSON.parse(readFileSync(join(folder, 'r.json'), 'utf8')).entries[0].title).toBe(title);
+    const page = readFileSync(join(folder, 'r.html'), 'utf8');
+    expect(page).toContain('&#60;img src=x onerror=alert(1)&#62; &#38; &#34;so on&#34;');
+    expect(page).not.toMatch(/<img|<script|https?:/);
+  });
+
+  test('is never saved over the stick', () => {
+    expect(bootproof(['verify', image, '--report', image]).status).toBe(2);
+    expect(bootproof(['verify', image]).status).toBe(0);
+  });
+});
