@@ -12,5 +12,7 @@ export function installationRoot(): string {
 
 /** A file that ships with Bootproof, such as `efi-payload/prebuilt/BOOTX64.EFI`. */
 export function shippedFile(path: string): string {
-  return join(installationRoot(), path);
+  // A file inside the app's archive cannot be streamed, so those that go on sticks lie beside it.
+  const unpacked = join(`${installationRoot()}.unpacked`, path);
+  return existsSync(unpacked) ? unpacked : join(installationRoot(), path);
 }

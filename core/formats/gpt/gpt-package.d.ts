@@ -44,5 +44,5 @@ declare module 'gpt' {
 }
 
 declare module 'cyclic-32' {
-  export default function crc32(bytes: Buffer): number;
+  export default function crc32(bytes: Buffer, seed?: number): number;
 }
