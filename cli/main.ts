@@ -3,7 +3,13 @@ import { Command, CommanderError } from 'commander';
 import { Refusal } from '../core/base/errors';
 import { VERSION } from '../core/base/installation';
 import { addCreate } from './commands/create';
+import { addDrives, addEject } from './commands/drives';
+import { addExport } from './commands/export';
+import { addFlash } from './commands/flash';
 import { addInspect } from './commands/inspect';
+import { addRestore } from './commands/restore';
+import { addTestDrive } from './commands/test-drive';
+import { addUpdate } from './commands/update';
 import { addTry, addVerify } from './commands/verify';
 import { ExitCode, reportError } from './run';
 
@@ -29,7 +35,19 @@ Examples:
 Exit codes: 0 done; 1 a write or a check failed; 2 bad input or a refusal, with nothing written.`,
   );
 
-for (const add of [addCreate, addVerify, addInspect, addTry]) add(program);
+for (const add of [
+  addDrives,
+  addCreate,
+  addVerify,
+  addInspect,
+  addExport,
+  addUpdate,
+  addTestDrive,
+  addRestore,
+  addEject,
+  addTry,
+])
+  add(program);
 
 program.parseAsync().catch((error: unknown) => {
   if (!(error instanceof CommanderError)) throw error;

@@ -38,6 +38,11 @@ export class MemoryDisk implements Disk {
     this.log.push('flush');
   }
 
+  /** The pages that have been written, by their offsets. The rest is zeros. */
+  written() {
+    return Array.from(this.pages, ([page, bytes]) => [page * PAGE, bytes] as const);
+  }
+
   /** A copy with an empty log. Replaying part of another copy's log onto it gives the state after a power cut. */
   clone() {
     const copy = new MemoryDisk(this.size, this.sectorSize);

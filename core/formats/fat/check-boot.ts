@@ -61,6 +61,8 @@ async function checkFsInfo(volume: FatVolume, { freeCount }: TableScan, findings
   if (Object.entries(FS_INFO_SIGNATURES).some(([name, value]) => info[name as keyof typeof info] !== value)) {
     findings.fail('The FSInfo sector has lost its signature.', { mendable: true });
   } else if (info.FSI_Free_Count !== UNKNOWN_COUNT && info.FSI_Free_Count !== freeCount) {
-    findings.warn(`The FSInfo sector counts ${info.FSI_Free_Count} free clusters, and the FAT has ${freeCount}.`);
+    findings.warn(`The FSInfo sector counts ${info.FSI_Free_Count} free clusters, and the FAT has ${freeCount}.`, {
+      mendable: true,
+    });
   }
 }

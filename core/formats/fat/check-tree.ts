@@ -48,13 +48,15 @@ function checkSlots(directory: Directory, dots: readonly number[], findings: Fin
   }
   if (directory.invalidSlots.length > 0)
     findings.fail(`The folder ${path} holds an entry that is not valid.`, { path });
-  if (directory.orphanSlots.length > 0) findings.warn(`The folder ${path} holds part of a name with no file.`, path);
+  if (directory.orphanSlots.length > 0)
+    findings.warn(`The folder ${path} holds part of a name with no file.`, { path, mendable: true });
   for (const entry of directory.entries) {
     const twin = namesOf(entry)
       .map((name) => directory.byName.get(name))
       .find((found) => found !== entry);
     if (twin) findings.fail(`${entry.path} and ${twin.path} answer to the same name.`, { path: entry.path });
-    if (entry.isDirectory && entry.size !== 0) findings.warn(`The folder ${entry.path} claims a size.`, entry.path);
+    if (entry.isDirectory && entry.size !== 0)
+      findings.warn(`The folder ${entry.path} claims a size.`, { path: entry.path });
   }
 }
 

@@ -38,8 +38,10 @@ export async function surveyFat(volume: FatVolume): Promise<Survey> {
     }
   }
   // Behind a broken chain everything looks lost, which would only bury the cause.
-  if (complete && lost > 0) findings.warn(`The FAT marks ${clusters(lost)} as in use that no file holds.`);
-  if (complete && disputed > 0) findings.warn(`The FATs differ about ${clusters(disputed)} that no file holds.`);
+  if (complete && lost > 0)
+    findings.warn(`The FAT marks ${clusters(lost)} as in use that no file holds.`, { mendable: true });
+  if (complete && disputed > 0)
+    findings.warn(`The FATs differ about ${clusters(disputed)} that no file holds.`, { mendable: true });
   return { findings: findings.list(), taken: held, untidy: differing };
 }
 

@@ -20,4 +20,17 @@ export class ClusterSet {
   delete(cluster: number): void {
     this.bits[cluster >>> 3] = (this.bits[cluster >>> 3] ?? 0) & ~(1 << (cluster & 7));
   }
+
+  count(): number {
+    let count = 0;
+    for (const byte of this.bits) for (let rest = byte; rest !== 0; rest &= rest - 1) count++;
+    return count;
+  }
+
+  *[Symbol.iterator](): Generator<number> {
+    for (let index = 0; index < this.bits.length; index++) {
+      if (this.bits[index] === 0) continue;
+      for (let cluster = index * 8; cluster < (index + 1) * 8; cluster++) if (this.has(cluster)) yield cluster;
+    }
+  }
 }

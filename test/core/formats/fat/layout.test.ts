@@ -17,7 +17,7 @@ import {
   formatFor,
   fsck,
   randomFiles,
-  saveDisks,
+  saveDisk,
   treeOf,
   volumeInMemory,
   writeVolume,
@@ -33,7 +33,7 @@ describe.each([512, 4096])('with %i-byte sectors', (sectorSize) => {
     await fc.assert(
       fc.asyncProperty(randomFiles, fc.constantFrom(undefined, 300 * MiB, 9 * GiB), async (files, size) => {
         const disk = await volumeInMemory(treeOf(files, ['/empty/folder']), { sectorSize, size });
-        const image = saveDisks(disk);
+        const image = saveDisk(disk);
         expect(fsck(image)).toEqual([]);
         expect(await checkFat(await openFat(disk))).toEqual([]);
         expect(digestsThroughMtools(image)).toEqual(digestsOf(files));
@@ -53,7 +53,7 @@ describe.each([512, 4096])('with %i-byte sectors', (sectorSize) => {
     [32 * GiB, 16 * KiB],
     [33 * GiB, 32 * KiB],
   ])('a volume of %i bytes gets the clusters of the specification, aligned for flash', async (size, clusterSize) => {
-    const image = saveDisks(await volumeInMemory(treeOf({ '/a': 'a' }), { sectorSize, size }));
+    const image = saveDisk(await volumeInMemory(treeOf({ '/a': 'a' }), { sectorSize, size }));
     const report = run('fsck.fat', ['-nv', image]);
     expect(report).toContain(` ${Math.max(clusterSize, sectorSize)} bytes per cluster`);
     expect(Number(/Data area starts at byte (\d+)/.exec(report)?.[1]) % MiB).toBe(0);
@@ -62,7 +62,7 @@ describe.each([512, 4096])('with %i-byte sectors', (sectorSize) => {
   test('the smallest legal volume has 65,525 clusters, and one sector less is refused', async () => {
     const size = (32 + 2 * Math.ceil((65_527 * 4) / sectorSize) + 65_525) * sectorSize;
     const tree = treeOf({ '/a': 'a' });
-    const image = saveDisks(await volumeInMemory(tree, { sectorSize, size }));
+    const image = saveDisk(await volumeInMemory(tree, { sectorSize, size }));
     expect(run('fsck.fat', ['-n', image])).toContain('2/65525 clusters');
     expect(() => layOutFat(tree, formatFor(tree, { sectorSize, size: size - sectorSize }))).toThrow(/need a FAT32/);
   });
@@ -71,7 +71,7 @@ describe.each([512, 4096])('with %i-byte sectors', (sectorSize) => {
     const files = { '/far/away.txt': 'hello' };
     const disk = await volumeInMemory(treeOf(files), { sectorSize, size: 2 * TiB });
     expect(await checkFat(await openFat(disk))).toEqual([]);
-    expect(run('mtype', ['-i', saveDisks(disk), '::/far/away.txt'])).toBe('hello');
+    expect(run('mtype', ['-i', saveDisk(disk), '::/far/away.txt'])).toBe('hello');
   });
 
   test('what fits a volume fits every larger one, also where clusters grow', () => {
@@ -100,7 +100,7 @@ test('leaves nothing of what a used drive held', async () => {
   const disk = new MemoryDisk(format.size);
   await disk.write(seededBytes(3 * MiB, 'old'), 0);
   await writeVolume(disk, treeOf(files), format, false);
-  expect(fsck(saveDisks(disk))).toEqual([]);
+  expect(fsck(saveDisk(disk))).toEqual([]);
   expect(await digestsThroughReader(disk)).toEqual(digestsOf(files));
 });
 
@@ -108,7 +108,7 @@ test('a volume that is filled to its last cluster is sound, and one byte more is
   const format = formatFor({ files: [] });
   const { usedBytes, capacityBytes } = fatSpace({ files: [] }, format);
   const disk = await volumeInMemory({ files: [sized('/full', capacityBytes - usedBytes)] }, format);
-  expect(fsck(saveDisks(disk))).toEqual([]);
+  expect(fsck(saveDisk(disk))).toEqual([]);
   expect(() => layOutFat({ files: [sized('/full', format.size)] }, format)).toThrow(/this one has 34 MiB/);
 });
 
@@ -117,14 +117,14 @@ test('stores the label, the serial number and the times as mtools reads them', a
   const dated = (path: string, date: Date) => ({ path, content: { ...sized(path, 1).content, modified: date } });
   const tree = { files: [dated('/DATED', modified), dated('/OLD', new Date(0))] };
   const disk = await volumeInMemory(tree, { label: 'My stick' });
-  const listing = run('mdir', ['-i', saveDisks(disk), '::']);
+  const listing = run('mdir', ['-i', saveDisk(disk), '::']);
   expect(listing).toMatch(/is MY STICK\s.*1234-ABCD/s);
   expect(listing).toMatch(/DATED .* 2001-09-09 +1:46.*OLD .* 1980-01-01 +0:00/s);
   const volume = await openFat(disk);
   expect(volume.label).toBe('MY STICK');
   expect((await volume.list('/')).map((entry) => volume.content(entry).modified)[0]).toEqual(modified);
 
-  const fixed = saveDisks(await volumeInMemory(tree, { fixedTime: true }));
+  const fixed = saveDisk(await volumeInMemory(tree, { fixedTime: true }));
   expect(run('mdir', ['-i', fixed, '::/DATED'])).toMatch(/2024-02-29 +13:37/);
 });
 
@@ -138,7 +138,7 @@ test('holds ten thousand similar names in one folder, and a name of 255 characte
   expect((await volume.list('/p')).map(({ name }) => name)).toEqual(names);
   expect(await checkFat(volume)).toEqual([]);
   expect(
-    run('mdir', ['-b', '-i', saveDisks(disk), '::/p'])
+    run('mdir', ['-b', '-i', saveDisk(disk), '::/p'])
       .trim()
       .split('\n'),
   ).toHaveLength(names.length);

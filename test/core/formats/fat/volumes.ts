@@ -39,14 +39,13 @@ export async function volumeInMemory(tree: FatTree, wanted: Partial<FatFormat> =
   return disk;
 }
 
-/** Saves what was written to these disks, each a clone of the one before, as one sparse file. */
-export function saveDisks(...disks: MemoryDisk[]) {
+/** Saves a disk as a sparse file. */
+export function saveDisk(disk: MemoryDisk) {
   const path = join(scratch(), 'volume.img');
   const fd = openSync(path, 'w');
-  ftruncateSync(fd, disks[0]?.size);
-  for (const write of disks.flatMap(({ log }) => log)) {
-    if (write !== 'flush') writeSync(fd, write.bytes, 0, write.bytes.length, write.offset);
-  }
+  ftruncateSync(fd, disk.size);
+  for (const [offset, bytes] of disk.written())
+    writeSync(fd, bytes, 0, Math.min(bytes.length, disk.size - offset), offset);
   closeSync(fd);
   return path;
 }

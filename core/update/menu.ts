@@ -1,0 +1,88 @@
+import { formatEntry, formatSettings } from '../formats/boot-config/format';
+import { type BootEntry, type BootSettings, type ConfigFile, isSettingsPath } from '../formats/boot-config/model';
+import { parseConfig } from '../formats/boot-config/parse';
+import { foldName } from '../formats/fat/names';
+import { unpinMedium } from '../isos/pinning';
+import { entryPath, SETTINGS_PATH } from '../stick/paths';
+import { entryNamed, withPaths } from './entry-files';
+import type { Holdings } from './holdings';
+import type { Placement } from './placements';
+
+/** One entry of the new menu. */
+export interface MenuItem {
+  /** With the paths that the recipe gives its files. */
+  wanted: BootEntry;
+  /** Where each of those will be. */
+  files: Map<string, Placement>;
+  old?: BootEntry;
+  /** The partition of the ISO that it comes from. */
+  partition?: string;
+}
+
+export interface RenderedFile extends ConfigFile {
+  bytes: Buffer;
+  changed: boolean;
+}
+
+export type Aspect = 'title' | 'version' | 'options' | 'files' | 'architecture' | 'sortKey';
+
+export function placedEntry({ wanted, files }: MenuItem, detours?: ReadonlyMap<Placement, Placement>): BootEntry {
+  return withPaths(wanted, (path) => {
+    const placement = files.get(path) as Placement;
+    return (detours?.get(placement) ?? placement).path;
+  });
+}
+
+/** In what the entry's file must change. What a hand has merely written another way does not count. */
+export function differences({ old, partition }: MenuItem, entry: BootEntry): Aspect[] {
+  const now = parseConfig([{ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }])
+    .entries[0] as BootEntry;
+  const aspects: Record<Aspect, (of: BootEntry) => unknown> = {
+    title: ({ id, title = id }) => title,
+    version: ({ version }) => version,
+    // Words that were added after the pin would only swap places with it.
+    options: ({ options = '' }) => [partition ? unpinMedium(options, partition) : options, options.split(' ').sort()],
+    files: (of) => {
+      const { linux, efi, initrd, devicetree, volume } = withPaths(of, foldName);
+      return [linux, efi, initrd, devicetree, volume];
+    },
+    architecture: ({ architecture = now.architecture }) => architecture,
+    sortKey: ({ sortKey }) => sortKey,
+  };
+  return (Object.keys(aspects) as Aspect[]).filter(
+    (aspect) => !old || JSON.stringify(aspects[aspect](old)) !== JSON.stringify(aspects[aspect](now)),
+  );
+}
+
+export function renderEntry(holdings: Holdings, item: MenuItem, entry: BootEntry): RenderedFile {
+  const wantedPath = entryPath(entry.id);
+  const previous = holdings.configFiles.find(({ path }) => foldName(path) === foldName(wantedPath));
+  const text = differences(item, entry).length > 0 ? formatEntry(entry, previous?.bytes) : undefined;
+  return rendered(wantedPath, previous, text);
+}
+
+/** The settings as they will be read back. A default that no recipe could name, such as a pattern, is kept. */
+export function settledSettings({ config }: Holdings, wanted: BootSettings): BootSettings {
+  const old = config.settings.default;
+  const unnamed = entryNamed(config.entries, old) ? undefined : old;
+  return { ...wanted, default: wanted.default ?? (unnamed && /[*?@[]/.test(unnamed) ? unnamed : undefined) };
+}
+
+export function renderSettings(holdings: Holdings, settings: BootSettings): RenderedFile {
+  const previous = holdings.configFiles.find(({ path }) => isSettingsPath(path));
+  const same = previous && formatSettings(settings) === formatSettings(holdings.config.settings);
+  return rendered(SETTINGS_PATH, previous, same ? undefined : formatSettings(settings, previous?.bytes));
+}
+
+/** Removing or appending an entry should not rewrite the others, so they keep their sort keys where that gives the order. */
+export function keepSortKeys(items: readonly MenuItem[]): void {
+  const kept = items.map(({ wanted, old }) => (old ? { ...wanted, sortKey: old.sortKey } : wanted));
+  const files = kept.map((entry) => ({ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }));
+  if (parseConfig(files).entries.some(({ id }, index) => id !== kept[index]?.id)) return;
+  for (const [index, item] of items.entries()) item.wanted = kept[index] as BootEntry;
+}
+
+function rendered(path: string, previous: ConfigFile | undefined, text: string | undefined): RenderedFile {
+  const bytes = text === undefined ? Buffer.from((previous as ConfigFile).bytes) : Buffer.from(text);
+  return { path: previous?.path ?? path, bytes, changed: text !== undefined };
+}

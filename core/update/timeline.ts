@@ -1,0 +1,68 @@
+import { FormatError } from '../base/errors';
+import { contentOfBytes } from '../disk/content';
+import type { Extent } from '../disk/extent';
+import type { FatEditor } from '../formats/fat/editor';
+import type { Gpt } from '../formats/gpt/read';
+import { encodeTable, type Partition } from '../formats/gpt/table';
+import type { Stick } from '../stick/stick';
+
+/** Writes that may reach the medium in any order. The disk is flushed after each step. */
+export interface Step {
+  /** Ascending, with offsets from the start of the disk. */
+  extents: Extent[];
+  gaps: 'free' | 'kept';
+}
+
+export function tablesDisagree({ primary, backup }: Gpt): boolean {
+  return primary instanceof FormatError || backup instanceof FormatError || primary.signature !== backup.signature;
+}
+
+/** Threads the editor's steps and the writes outside the boot volume into one sequence. */
+export class Timeline {
+  private readonly steps: Step[] = [];
+  private partitions: Partition[];
+
+  constructor(
+    private readonly stick: Stick,
+    private readonly editor: FatEditor,
+  ) {
+    this.partitions = stick.table.partitions;
+  }
+
+  add(extents: Extent[], gaps: Step['gaps'] = 'kept'): void {
+    this.finish().push({ extents, gaps });
+  }
+
+  /** The damaged copy goes first, so that the only sound one is never being written. */
+  mendTables(gpt: Gpt): void {
+    if (tablesDisagree(gpt)) this.writeTables(gpt.primary instanceof FormatError);
+  }
+
+  setTable(partitions: Partition[]): void {
+    const describe = (table: Partition[]): string => JSON.stringify(table, ['guid', 'type', 'name']);
+    if (describe(partitions) === describe(this.partitions)) return;
+    this.partitions = partitions;
+    this.writeTables(false);
+  }
+
+  finish(): Step[] {
+    const start = this.stick.espPartition.offset;
+    for (const step of this.editor.steps.splice(0)) {
+      this.steps.push({
+        extents: step.map(({ offset, content }) => ({ offset: start + offset, content })),
+        gaps: 'kept',
+      });
+    }
+    return this.steps;
+  }
+
+  private writeTables(primaryFirst: boolean): void {
+    const { disk, table } = this.stick;
+    const { primary, backup } = encodeTable({ ...table, partitions: this.partitions }, disk);
+    const copies = [
+      { offset: disk.size - backup.length, content: contentOfBytes('the backup GPT', backup) },
+      { offset: 0, content: contentOfBytes('the primary GPT', primary) },
+    ];
+    for (const copy of primaryFirst ? copies.reverse() : copies) this.add([copy]);
+  }
+}
