@@ -20,34 +20,32 @@ export async function looksLikeIso(source: ByteSource): Promise<boolean> {
 
 /** What an ISO can boot. Reads only its folders, menus and the headers of its programs. */
 export async function analyseIso(iso: Content): Promise<LinuxIso | WindowsIso> {
-  try {
-    return await analyse(iso);
-  } catch (error) {
-    if (!(error instanceof FormatError)) throw error;
-    throw new FlashInstead(`${iso.name} cannot be read. ${error.message} If it is damaged, download it again.`);
-  }
-}
-
-async function analyse(iso: Content): Promise<LinuxIso | WindowsIso> {
   // The result reads on demand and has no `close`, so the file is open for each read alone.
   const source: ByteSource = {
     size: iso.size,
     read: (into, offset) => withContent(iso, (opened) => opened.read(into, offset)),
   };
+  const unreadable = (error: unknown): never => {
+    if (!(error instanceof FormatError)) throw error;
+    throw new FlashInstead(`${iso.name} cannot be read. ${error.message} If it is damaged, download it again.`);
+  };
+
   if (iso.size === 0) throw new Refusal(`${iso.name} is empty. Download it again.`);
   if (!(await looksLikeIso(source))) {
     throw new FlashInstead(
       `${iso.name} is not an ISO. It may be a failed download, or a raw or compressed disk image.`,
     );
   }
-  const descriptors = (await standardOf(source)) === 'CD001' ? await readDescriptors(source) : undefined;
+  const descriptors = (await standardOf(source)) === 'CD001' && (await readDescriptors(source).catch(unreadable));
   if (descriptors) await checkComplete(iso.name, source, descriptors);
 
   const windows = await readWindowsIso(iso);
   if (windows) return windows;
   if (!descriptors) throw new FlashInstead(`${iso.name} is a UDF disc, but not one of Windows.`);
+  return openMedium(iso, source, descriptors).then(readLinuxIso).catch(unreadable);
+}
 
-  const medium = await openMedium(iso, source, descriptors);
+async function readLinuxIso(medium: IsoMedium): Promise<LinuxIso> {
   const { items, leftOut, hasSystem } = await bestOffer(medium);
   const attracts = await attractedFamilies(medium);
   const { linux, options } = items[0] as IsoItem;

@@ -48,8 +48,9 @@ function isOther(name: string): boolean {
 }
 
 async function otherFileInFat(fat: FatVolume): Promise<string | undefined> {
+  let folders = 0;
   for await (const { name, path, isDirectory, size } of fat.walk()) {
-    if (!isDirectory && size > 0 && isOther(name)) return path;
+    if (isDirectory ? ++folders > MAX_FOLDERS : size > 0 && isOther(name)) return path;
   }
   return undefined;
 }

@@ -10,7 +10,9 @@ const MAX_DIRECTORY_BYTES = 8 * MiB;
 /** What a read counts for at least, so that a great many tiny ones are bounded too. */
 const LEAST_READ_BYTES = 128;
 const MAX_LINKS = 16;
-const MAX_PATH_STEPS = 256;
+const MAX_DEPTH = 64;
+/** For all look-ups together, since links can make each one long. */
+const MAX_PATH_NAMES = 500_000;
 
 /** Directories are read as paths lead through them, so a huge ISO opens as fast as a small one. */
 export interface IsoVolume {
@@ -43,11 +45,18 @@ export async function openIso9660(source: ByteSource, { primary, joliet }: Descr
     return listing;
   };
 
+  let pathNames = 0;
+  const namesIn = (path: string): string[] => {
+    const names = path.split('/');
+    pathNames += names.length;
+    if (pathNames > MAX_PATH_NAMES) throw new FormatError('Its paths and links are far longer than any real ones.');
+    return names.reverse();
+  };
+
   const find = async (path: string): Promise<IsoEntry | undefined> => {
     let trail = [root];
-    const pending = path.split('/').reverse();
-    for (let steps = 0, links = 0; pending.length > 0; steps++) {
-      if (steps > MAX_PATH_STEPS) throw new FormatError(`A path leads through more than ${MAX_PATH_STEPS} folders.`);
+    for (let pending = namesIn(path), links = 0; pending.length > 0; ) {
+      if (trail.length > MAX_DEPTH) throw new FormatError(`Its folders are nested more than ${MAX_DEPTH} deep.`);
       const [name, current] = [pending.pop() as string, trail.at(-1) as IsoEntry];
       if (current.kind !== 'directory') return undefined;
       if (name === '..' && trail.length > 1) trail.pop();
@@ -65,7 +74,7 @@ export async function openIso9660(source: ByteSource, { primary, joliet }: Descr
       }
       if (++links > MAX_LINKS) throw new FormatError(`The symbolic links on the way to ${path} run in a loop.`);
       if (entry.link.startsWith('/')) trail = [root];
-      pending.push(...entry.link.split('/').reverse());
+      pending = pending.concat(namesIn(entry.link));
     }
     return trail.at(-1);
   };

@@ -34,7 +34,7 @@ export interface Menu {
 }
 
 /** Debian's installer DVD, the largest real menu, has a few hundred items in some tens of KiB. */
-export const MENU_LIMITS = { fileBytes: 256 * KiB, totalBytes: MiB, items: 2048, depth: 32 } as const;
+const MENU_LIMITS = { fileBytes: 256 * KiB, totalBytes: MiB, items: 2048, depth: 32 } as const;
 
 /** Reads the text files of one menu, within the limits. Gives undefined for a file that is not there. */
 export function menuReader(medium: MenuMedium): (path: string) => Promise<string | undefined> {
@@ -46,11 +46,15 @@ export function menuReader(medium: MenuMedium): (path: string) => Promise<string
     if (file.size > MENU_LIMITS.fileBytes) {
       throw new FormatError(`The menu file ${path} is larger than ${formatSize(MENU_LIMITS.fileBytes)}.`);
     }
-    if (total > MENU_LIMITS.totalBytes) {
-      throw new FormatError(`The files of its menu add up to more than ${formatSize(MENU_LIMITS.totalBytes)}.`);
-    }
+    checkTotalSize(total);
     return new TextDecoder().decode(await readContent(file)).replaceAll('\r', '');
   };
+}
+
+export function checkTotalSize(bytes: number): void {
+  if (bytes > MENU_LIMITS.totalBytes) {
+    throw new FormatError(`Its menu adds up to more than ${formatSize(MENU_LIMITS.totalBytes)}.`);
+  }
 }
 
 export function checkItemCount(count: number): void {

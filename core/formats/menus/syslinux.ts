@@ -1,5 +1,13 @@
 import { posix } from 'node:path';
-import { checkDepth, checkItemCount, type Menu, type MenuItem, type MenuMedium, menuReader } from './menu';
+import {
+  checkDepth,
+  checkItemCount,
+  checkTotalSize,
+  type Menu,
+  type MenuItem,
+  type MenuMedium,
+  menuReader,
+} from './menu';
 
 /** Modules, boot sectors and floppy images, which only SYSLINUX on a BIOS can start. */
 const NOT_A_KERNEL = /(\.(c32|com|cbt|bss?|0)|memdisk)$/i;
@@ -30,6 +38,7 @@ export async function readSyslinuxMenu(medium: MenuMedium, path: string): Promis
   const folder = posix.dirname(path);
   const items: MenuItem[] = [];
   const opened = new Set<string>();
+  let inherited = 0;
 
   const open = async (file: string, depth: number): Promise<void> => {
     checkDepth(depth);
@@ -45,6 +54,8 @@ export async function readSyslinuxMenu(medium: MenuMedium, path: string): Promis
 
     for (const label of labels) {
       if (label.config === undefined) {
+        inherited += config.append?.length ?? 0;
+        checkTotalSize(inherited);
         const item = itemOf(label, config, folder, label === chosen);
         if (item) checkItemCount(items.push(item));
         continue;

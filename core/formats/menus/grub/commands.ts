@@ -63,8 +63,8 @@ const search =
     const { label, uuid } = context.medium;
 
     let found: boolean;
-    if (has(/^(--label|-\w*l\w*)$/)) found = wanted === label;
-    else if (has(/^(--fs-uuid|-\w*u\w*)$/)) found = wanted === uuid;
+    if (has(/^(--label|-n?ln?)$/)) found = wanted === label;
+    else if (has(/^(--fs-uuid|-n?un?)$/)) found = wanted === uuid;
     else found = await holds(['-e', `(${context.device})${wanted}`], scope, context);
     if (found && target !== undefined) scope.variables.set(target || 'root', context.device);
     return found;
@@ -123,7 +123,8 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>(
       scope.args = args;
       return true;
     },
-    shift([count = '1'], scope) {
+    shift([count = '1'], scope, context) {
+      context.spend(scope.args.length);
       const possible = Number(count) <= scope.args.length;
       if (possible) scope.args = scope.args.slice(Number(count));
       return possible;

@@ -6,9 +6,10 @@ import { parseScript, type Statement } from './syntax';
 /** Stands for a value that only the running machine knows. A noncharacter, so no real menu holds it. */
 export const UNKNOWN = '\uffff';
 
-/** One for each statement, word and 16 characters of text. Real menus take under 2% of it. */
+/** Bounds time and memory. A statement, a word and 16 characters of text each take about one. */
 const MAX_STEPS = 1_000_000;
 const STEPS_PER_LOOKUP = 50;
+const STEPS_PER_PARSED_PART = 16;
 
 /** What the menu calls the medium. */
 const DEVICE = 'cd0';
@@ -104,7 +105,7 @@ export class Context {
     this.spend(STEPS_PER_LOOKUP);
     if (!this.scripts.has(path)) {
       const text = await this.readText(path);
-      const script = text === undefined ? undefined : parseScript(text);
+      const script = text === undefined ? undefined : parseScript(text, () => this.spend(STEPS_PER_PARSED_PART));
       if (script?.faultLine) this.fault ??= `Line ${script.faultLine} of ${path} has a syntax error.`;
       this.scripts.set(path, script?.statements);
     }

@@ -1,8 +1,11 @@
+import { FormatError } from '../../../base/errors';
+import { formatSize, KiB } from '../../../base/sizes';
 import { matchesWildcard } from '../wildcard';
 import type { Context, Scope } from './context';
 import type { Part, Word } from './tokens';
 
 const CHARACTERS_PER_STEP = 16;
+const MAX_WORD_LENGTH = 16 * KiB;
 
 /** The arguments that words become: variables put in, split at blanks unless quoted, and wildcards matched. */
 export async function expandWords(words: Word[], scope: Scope, context: Context): Promise<string[]> {
@@ -21,27 +24,30 @@ function fieldsOf(word: Word, scope: Scope, context: Context): string[] {
   const fields: string[] = [];
   let current: string | undefined;
   for (const part of word) {
-    for (const [index, piece] of piecesOf(part, scope).entries()) {
-      context.spend(1 + piece.length / CHARACTERS_PER_STEP);
+    // A new argument begins with each piece after the first.
+    for (const [index, piece] of piecesOf(part, scope, context).entries()) {
       if (index > 0 && current !== undefined) fields.push(current);
       if (index > 0) current = undefined;
       if (piece !== '' || part.quoted) current = (current ?? '') + piece;
+      if (current && current.length > MAX_WORD_LENGTH) {
+        throw new FormatError(`Its menu has a word of more than ${formatSize(MAX_WORD_LENGTH)}.`);
+      }
     }
   }
   return current === undefined ? fields : [...fields, current];
 }
 
-/** A new argument begins with each piece after the first. */
-function piecesOf({ kind, value, quoted }: Part, { variables, args }: Scope): string[] {
-  if (kind === 'text') return [value];
-  if (value === '@' && quoted) return args;
-  const text =
-    value === '*' || value === '@'
-      ? args.join(' ')
-      : value === '#'
-        ? String(args.length)
-        : ((/^\d/.test(value) ? args[Number(value) - 1] : variables.get(value)) ?? '');
-  return quoted ? [text] : text.trim().split(/[ \t\n]+/);
+function piecesOf({ kind, value, quoted }: Part, scope: Scope, context: Context): string[] {
+  const text = kind === 'text' ? value : variable(value, scope);
+  const pieces = kind === 'text' ? [text] : !quoted ? text.trim().split(/\s+/) : value === '@' ? scope.args : [text];
+  context.spend(1 + pieces.length + text.length / CHARACTERS_PER_STEP);
+  return pieces;
+}
+
+function variable(name: string, { variables, args }: Scope): string {
+  if (name === '*' || name === '@') return args.join(' ');
+  if (name === '#') return String(args.length);
+  return (/^\d/.test(name) ? args[Number(name) - 1] : variables.get(name)) ?? '';
 }
 
 /** Only the last name of a path may hold a wildcard, which is all that real menus need. */

@@ -55,7 +55,7 @@ export async function readGrubMenu(medium: MenuMedium, path: string): Promise<Me
   };
 
   const copyOf = (scope: Scope, keeps: (name: string) => boolean): Scope => {
-    context.spend((scope.variables.size + scope.exported.size) / 4);
+    context.spend(scope.variables.size + scope.exported.size);
     const variables = new Map([...scope.variables].filter(([name]) => keeps(name)));
     return { variables, exported: new Set(scope.exported), args: [], choices: [] };
   };

@@ -20,8 +20,8 @@ const CLOSERS = ['then', 'elif', 'else', 'fi', 'do', 'done'];
 const SYNTAX_ERROR = new Error('syntax error');
 
 /** Like GRUB, drops a statement that has a syntax error and goes on with the next line. */
-export function parseScript(text: string): Script {
-  return new Parser(new Scanner(text)).script();
+export function parseScript(text: string, onPart: () => void): Script {
+  return new Parser(new Scanner(text, onPart)).script();
 }
 
 class Parser {

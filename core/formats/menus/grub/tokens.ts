@@ -27,7 +27,11 @@ const TEXT_IN_QUOTES = /[^"$\\]+|[$\\]/y;
 export class Scanner {
   private at = 0;
 
-  constructor(private readonly script: string) {}
+  /** `onPart` hears of each part of a word, since those are what takes memory. */
+  constructor(
+    private readonly script: string,
+    private readonly onPart: () => void,
+  ) {}
 
   /** The number of the line on which the last token ended. */
   line(): number {
@@ -81,7 +85,9 @@ export class Scanner {
 
   private part(kind: Part['kind'], pattern: RegExp, quoted: boolean): Part | undefined {
     const value = this.take(pattern);
-    return value === undefined ? undefined : { kind, value, quoted };
+    if (value === undefined) return undefined;
+    this.onPart();
+    return { kind, value, quoted };
   }
 
   /** Consumes a match, and gives the group that took part in it, or else all of it. */

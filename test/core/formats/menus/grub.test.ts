@@ -98,6 +98,11 @@ test('goes on after a line with a syntax error, and names the line', async () =>
   });
 });
 
+test('a menu of a thousand items is within the limits', async () => {
+  const entry = 'menuentry "An item" --class os {\n set gfxpayload=keep\n linux /k a b c d e f --- $g\n initrd /i\n}\n';
+  expect(await itemsOf(entry.repeat(1000))).toHaveLength(1000);
+});
+
 describe('refuses', () => {
   test.each([
     ['a file that sources itself', 'source $prefix/grub.cfg', /includes itself/],
@@ -105,10 +110,11 @@ describe('refuses', () => {
     ['a function that calls itself', 'function f { f; f; }; f', /includes itself/],
     ['a submenu that holds itself', 'function f { submenu s { f; }; }; f', /includes itself/],
     ['deep nesting', 'if true; then '.repeat(10_000), /nested/],
-    ['deep brackets', `[ ${'( '.repeat(50_000)}`, /nested/],
+    ['deep brackets', `test ${'( '.repeat(5000)}`, /nested/],
     ['an endless loop', 'while true; do true; done', /loop/],
+    ['an endless loop over words that expand to nothing', `while true; do ${'"$@" '.repeat(20_000)}; done`, /loop/],
     ['an endless search', 'until [ -e /none ]; do true; done', /loop/],
-    ['a variable that doubles', `a=x; ${'a=$a$a; '.repeat(64)}`, /far larger/],
+    ['a variable that doubles', `a=x; ${'a=$a$a; '.repeat(64)}`, /a word of more than 16 KiB/],
     ['endless entries', 'while true; do menuentry a { linux /k; }; done', /more than 2048 items/],
     ['a huge file', '#'.repeat(300_000), /larger than 256 KiB/],
   ])('%s', async (_, script, message) => {

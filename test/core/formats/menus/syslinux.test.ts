@@ -72,6 +72,10 @@ test('refuses a config that includes itself', async () => {
   await expect(read('include isolinux.cfg')).rejects.toThrow(/includes itself/);
 });
 
+test('refuses options that every label would multiply', async () => {
+  await expect(read(`append ${'a '.repeat(50_000)}\n${'label k\n'.repeat(2000)}`)).rejects.toThrow(/more than 1 MiB/);
+});
+
 test('any config gives a menu or a FormatError', async () => {
   const keys =
     'label,kernel,append,initrd,include,config,default,text,endtext,menu begin,menu end,menu title,menu label';
