@@ -32,7 +32,9 @@ function main(checkOnly: boolean): void {
     renameSync(`${path}.partial`, path);
   }
   if (checkOnly && stale.length > 0) {
-    throw new Error(`The sources no longer give ${stale.join(', ')}. Run "npx tsx build/loader.ts" and commit the result.`);
+    throw new Error(
+      `The sources no longer give ${stale.join(', ')}. Run "npx tsx build/loader.ts" and commit the result.`,
+    );
   }
 }
 

@@ -13,8 +13,8 @@
 #include "stick/receipts.h"
 
 // shim starts nothing without this section. Raise our generation, the 1 after our name, with each security fix.
-#define SBAT \
-  "sbat,1,SBAT Version,sbat,1,https://github.com/rhboot/shim/blob/main/SBAT.md\n" \
+#define SBAT                                                                                                           \
+  "sbat,1,SBAT Version,sbat,1,https://github.com/rhboot/shim/blob/main/SBAT.md\n"                                      \
   "bootproof,1,Bootproof,bootproof," LOADER_VERSION ",docs/loader.md\n"
 
 __attribute__((used, section(".sbat"))) const char sbat[sizeof SBAT - 1] = SBAT;

@@ -45,7 +45,8 @@ static Status place_and_fix_up(DeviceTree *tree, Bytes file) {
 Problem device_tree_install(DeviceTree *tree, File *root, const char16 *path) {
   if (secure_boot_is_on())
     return format("Secure Boot is on, and the device tree %s can carry no signature. "
-                  "Build it into a signed unified kernel image, or turn Secure Boot off.", path);
+                  "Build it into a signed unified kernel image, or turn Secure Boot off.",
+                  path);
   OWNED Bytes file = {0};
   Status status = file_load(root, path, MAX_TREE_BYTES, &file);
   if (FAILED(status)) return read_problem(path, status);

@@ -25,7 +25,8 @@ static Problem start_driver(const Volume *own, const char16 *path) {
 }
 
 static bool visit(const FileInfo *info, void *own) {
-  if (info->Attribute & FILE_DIRECTORY || info->FileName[0] == '.' || !text_ends_with(info->FileName, ".efi")) return true;
+  if (info->Attribute & FILE_DIRECTORY || info->FileName[0] == '.' || !text_ends_with(info->FileName, ".efi"))
+    return true;
   OWNED char16 *path = format("%s/%s", DRIVERS_FOLDER, info->FileName);
   Problem problem = start_driver(own, path);
   if (first_problem) release(problem);

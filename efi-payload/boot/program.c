@@ -25,7 +25,8 @@ static Problem examine(const char16 *path, Bytes file, bool is_driver, Program *
 
   if (program_has_compat_entry(image)) program->direct_entry_point = pe_compat_entry_point(file, image);
   if (image->machine != NATIVE_MACHINE && !program->direct_entry_point)
-    return format("%s is for %a, and this machine's firmware is %a.", path, pe_machine_name(image->machine), NATIVE_ARCH);
+    return format("%s is for %a, and this machine's firmware is %a.", path, pe_machine_name(image->machine),
+                  NATIVE_ARCH);
 
   // shim's StartImage frees an image when it returns, and a driver has to stay.
   if (is_driver && shim_loads_images()) program->direct_entry_point = image->entry_point;
@@ -51,7 +52,8 @@ Problem program_load(const Volume *volume, const char16 *path, bool is_driver, P
   status = load_if_trusted(device_path, file, &program->handle);
   if (status == EFI_SECURITY_VIOLATION)
     return format("Secure Boot refused %s: this machine trusts no signature on it, or has revoked it. "
-                  "Sign it with a key that the machine trusts, or turn Secure Boot off.", path);
+                  "Sign it with a key that the machine trusts, or turn Secure Boot off.",
+                  path);
   if (FAILED(status)) return format("%s cannot be loaded: %s.", path, status_text(status));
   tell_origin(program->handle, volume->device, path);
   return NULL;

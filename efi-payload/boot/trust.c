@@ -19,7 +19,8 @@ static Status authenticate(const Security *self, u32 status, const DevicePath *p
 }
 
 static Status authenticate2(const Security2 *self, const DevicePath *path, void *file, size_t size, bool boot_policy) {
-  bool is_vouched = file && size == vouched.file.size && (file == vouched.file.data || !memcmp(file, vouched.file.data, size));
+  bool is_vouched =
+      file && size == vouched.file.size && (file == vouched.file.data || !memcmp(file, vouched.file.data, size));
   return is_vouched ? EFI_SUCCESS : vouched.firmware2.FileAuthentication(self, path, file, size, boot_policy);
 }
 

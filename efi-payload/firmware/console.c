@@ -2,15 +2,11 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "base/unicode.h"
+#include "firmware/glyphs.h"
 #include "firmware/services.h"
 
 #define MIN_COLUMNS 40
 #define MIN_ROWS 16
-
-// Latin Extended-A, U+0100 to U+017F, without its accents.
-static const char BARE_LETTERS[] = "AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIiIiJjKkkLlLlLlL"
-                                   "lLlNnNnNnnNnOoOoOoOoRrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
 
 static bool is_taken;
 
@@ -46,35 +42,8 @@ void console_hand_over(void) {
   is_taken = false;
 }
 
-// What to draw for a character, or zero. Every UEFI font has Latin-1 and the box characters, and most have no more.
-static char16 glyph_for(char16 character) {
-  if (is_control(character)) return ' ';
-  if (character <= 0xff || character == u'─' || character == u'█' || character == u'░') return character;
-  if (character >= 0x2010 && character <= 0x2015) return '-';
-  if (character >= 0x2018 && character <= 0x201f) return character < 0x201c ? '\'' : '"';
-  char16 alone[] = {character, 0};
-  if (!is_surrogate(character) && system_table->ConOut->TestString(system_table->ConOut, alone) == EFI_SUCCESS)
-    return character;
-  return character < 0x180 ? BARE_LETTERS[character - 0x100] : 0;
-}
-
-bool console_can_draw(const char16 *text) {
-  while (*text && glyph_for(*text)) text++;
-  return !*text;
-}
-
-char16 *console_drawable(const char16 *text) {
-  char16 *drawable = text_copy(text), *end = drawable;
-  for (; *text; text += starts_surrogate_pair(text) ? 2 : 1) {
-    char16 glyph = glyph_for(*text);
-    *end++ = glyph ? glyph : '?';
-  }
-  *end = 0;
-  return drawable;
-}
-
 static void draw_span(TextOutput *out, const Span *span) {
-  OWNED char16 *text = console_drawable(span->text);
+  OWNED char16 *text = glyphs_for(span->text);
   OWNED char16 *cells = allocate((span->width + 1) * sizeof(char16));
   size_t length = text_length(text);
   for (size_t i = 0; i < span->width; i++)

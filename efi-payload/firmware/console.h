@@ -33,9 +33,3 @@ void console_hand_over(void);
 
 // Draws a row, unless it shows this already. So a screen can redraw itself whole and still be quick on a serial line.
 void console_draw(size_t row, size_t column, const Span *spans, size_t count);
-
-// Whether the firmware can show all of the text, if need be in look-alike letters.
-bool console_can_draw(const char16 *text);
-
-// The text as it will be drawn, one unit to a cell. The caller releases it.
-char16 *console_drawable(const char16 *text);

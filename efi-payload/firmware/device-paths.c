@@ -19,7 +19,8 @@ static bool is_media(const DevicePath *node, u8 subtype) {
 // The size of the nodes before the end, or before the first node that is inside a disk.
 static size_t size_of(const DevicePath *path, bool disk_only) {
   size_t size = 0;
-  for (; !is_end(path) && !(disk_only && is_media(path, MEDIA_HARD_DRIVE)); path = next_node(path)) size += path->Length;
+  for (; !is_end(path) && !(disk_only && is_media(path, MEDIA_HARD_DRIVE)); path = next_node(path))
+    size += path->Length;
   return size;
 }
 

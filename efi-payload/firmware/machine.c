@@ -22,7 +22,8 @@ static Bytes smbios_table(void) {
   const Smbios3EntryPoint *wide = configuration_table(&SMBIOS3_TABLE);
   if (wide && memcmp(wide->AnchorString, "_SM3_", 5) == 0) {
     size_t address = (size_t)wide->StructureTableAddress;
-    if (address && address == wide->StructureTableAddress) return (Bytes){(u8 *)address, wide->StructureTableMaximumSize};
+    if (address && address == wide->StructureTableAddress)
+      return (Bytes){(u8 *)address, wide->StructureTableMaximumSize};
   }
   const SmbiosEntryPoint *narrow = configuration_table(&SMBIOS_TABLE);
   if (narrow && memcmp(narrow->AnchorString, "_SM_", 4) == 0 && narrow->StructureTableAddress)
@@ -55,7 +56,8 @@ char16 *uefi_version(void) {
 char16 *clock_time(void) {
   Time now = {0};
   Status status = system_table->RuntimeServices->GetTime(&now, NULL);
-  bool is_date = now.Year >= 1900 && now.Year <= 9999 && now.Month >= 1 && now.Month <= 12 && now.Day >= 1 && now.Day <= 31;
+  bool is_date =
+      now.Year >= 1900 && now.Year <= 9999 && now.Month >= 1 && now.Month <= 12 && now.Day >= 1 && now.Day <= 31;
   if (FAILED(status) || !is_date || now.Hour > 23 || now.Minute > 59 || now.Second > 59) return text_copy(u"");
   return format("%u-%2u-%2uT%2u:%2u:%2u", (size_t)now.Year, (size_t)now.Month, (size_t)now.Day, (size_t)now.Hour,
                 (size_t)now.Minute, (size_t)now.Second);

@@ -2,6 +2,9 @@
 #include "base/memory.h"
 #include "firmware/services.h"
 
+// If every variable starts as zero, `.data` has no place in the file, and shim refuses it as being inside the headers.
+__attribute__((used)) u8 data_is_not_empty = 1;
+
 // The firmware's CopyMem is tuned for the processor, and allows overlap.
 void *memmove(void *to, const void *from, size_t size) {
   if (size) boot_services->CopyMem(to, from, size);

@@ -19,7 +19,8 @@ const LoadedImage *services_start(Handle image, SystemTable *table) {
 void *protocol_on(Handle handle, const Guid *protocol) {
   void *interface = NULL;
   if (!handle) return NULL;
-  Status status = boot_services->OpenProtocol(handle, protocol, &interface, own_handle, NULL, OPEN_PROTOCOL_GET_PROTOCOL);
+  Status status =
+      boot_services->OpenProtocol(handle, protocol, &interface, own_handle, NULL, OPEN_PROTOCOL_GET_PROTOCOL);
   return FAILED(status) ? NULL : interface;
 }
 

@@ -56,7 +56,8 @@ static char16 *set(char16 **field, char16 *text) {
 }
 
 static void parse_boolean(const char16 *value, bool *setting) {
-  static const char WORDS[][2][6] = {{"0", "1"}, {"n", "y"}, {"no", "yes"}, {"f", "t"}, {"false", "true"}, {"off", "on"}};
+  static const char WORDS[][2][6] = {{"0", "1"}, {"n", "y"},        {"no", "yes"},
+                                     {"f", "t"}, {"false", "true"}, {"off", "on"}};
   for (size_t i = 0; i < COUNT_OF(WORDS); i++) {
     if (text_is(value, WORDS[i][false])) *setting = false;
     if (text_is(value, WORDS[i][true])) *setting = true;
@@ -144,7 +145,8 @@ Problem config_add_entry(Config *config, const char16 *name, Bytes bytes) {
   }
 
   size_t at = config->entry_count++;
-  for (; at > 0 && entry_compare(config->entries[at - 1], entry) > 0; at--) config->entries[at] = config->entries[at - 1];
+  for (; at > 0 && entry_compare(config->entries[at - 1], entry) > 0; at--)
+    config->entries[at] = config->entries[at - 1];
   config->entries[at] = entry;
   return NULL;
 }

@@ -43,14 +43,16 @@ static Receipt *slot_to_give_up(const Receipt *receipt, ReceiptFile *file) {
   Worth least = receipt->emulated ? EMULATED : ERROR;
   for (Receipt *slot = file->slots; slot < file->slots + RECEIPT_SLOTS; slot++) {
     Worth worth = worth_of(slot, receipt);
-    if (worth < least || (worth == least && (!choice || slot->sequence < choice->sequence))) choice = slot, least = worth;
+    if (worth < least || (worth == least && (!choice || slot->sequence < choice->sequence)))
+      choice = slot, least = worth;
   }
   return choice;
 }
 
 static void carry_over(Receipt *receipt, const Receipt *earlier) {
   // New contents are no reason to trust a medium that has failed. Only a check that passes is.
-  if (SAME(receipt, earlier, contents) || (earlier->media == MEDIA_FAILED && SAME(receipt, earlier, contents.partition))) {
+  if (SAME(receipt, earlier, contents) ||
+      (earlier->media == MEDIA_FAILED && SAME(receipt, earlier, contents.partition))) {
     receipt->media = earlier->media;
     memcpy(receipt->media_error, earlier->media_error, sizeof receipt->media_error);
   }
@@ -99,7 +101,8 @@ void receipt_note_start(Receipt *receipt, const Config *config, size_t entry) {
   for (size_t other = 0; other < config->entry_count; other++) {
     if (!has(&receipt->failed, other)) continue;
     if (!is_about(receipt, config->entries[entry])) return;
-    OWNED char16 *error = format("The entry \"%s\" failed earlier and has not started since.", config->entries[other]->id);
+    OWNED char16 *error =
+        format("The entry \"%s\" failed earlier and has not started since.", config->entries[other]->id);
     SET_TEXT(receipt->entry, config->entries[other]->id);
     SET_TEXT(receipt->error, error);
     return;

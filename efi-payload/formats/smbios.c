@@ -58,9 +58,9 @@ void smbios_parse(Bytes table, Smbios *smbios) {
 
 // Whole words only, since a "Xenia" is a laptop. "EDK II" is not here: real machines have it too.
 static bool names_hypervisor(const char16 *text) {
-  static const char NAMES[][16] = {"qemu",  "kvm",       "ovmf",    "bochs",          "vmware",     "virtualbox",
-                                   "innotek", "xen",     "bhyve",   "parallels",      "virtual",    "virtualization",
-                                   "openstack", "hyper-v", "crosvm", "hypervisor",    "amazon ec2", "compute engine"};
+  static const char NAMES[][16] = {"qemu",      "kvm",     "ovmf",   "bochs",      "vmware",     "virtualbox",
+                                   "innotek",   "xen",     "bhyve",  "parallels",  "virtual",    "virtualization",
+                                   "openstack", "hyper-v", "crosvm", "hypervisor", "amazon ec2", "compute engine"};
   for (const char16 *at = text; *at; at++) {
     if (at > text && is_letter(at[-1])) continue;
     for (size_t i = 0; i < COUNT_OF(NAMES); i++) {

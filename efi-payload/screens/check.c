@@ -47,9 +47,11 @@ static void show_faults(const MediaCheck *check) {
     page_say(&page, STRONG, "%s", check->faults[i]);
     release(check->faults[i]);
   }
-  if (check->fault_count > MAX_NAMED_FAULTS) page_say(&page, STRONG, "And %u more.", check->fault_count - MAX_NAMED_FAULTS);
+  if (check->fault_count > MAX_NAMED_FAULTS)
+    page_say(&page, STRONG, "And %u more.", check->fault_count - MAX_NAMED_FAULTS);
   page_gap(&page);
-  page_say(&page, PLAIN, "If nobody changed these on purpose, try another port, then write the stick again or replace it.");
+  page_say(&page, PLAIN,
+           "If nobody changed these on purpose, try another port, then write the stick again or replace it.");
   page_show(&page, BAD, u"This stick failed its check", BACK_TO_MENU);
 }
 
@@ -64,7 +66,8 @@ static void show_pass(const MediaCheck *check) {
 }
 
 void show_check(const Stick *stick) {
-  frame = frame_open(console_take(), TEXT_WIDTH, BODY_ROWS, STRONG, u"Checking this stick", u"Bootproof " LOADER_VERSION);
+  frame =
+      frame_open(console_take(), TEXT_WIDTH, BODY_ROWS, STRONG, u"Checking this stick", u"Bootproof " LOADER_VERSION);
   MediaCheck check = {.report = report};
   media_check_run(&check, stick);
   if (redraw) boot_services->CloseEvent(redraw);
@@ -72,7 +75,8 @@ void show_check(const Stick *stick) {
 
   // A check that was stopped can still fail, but never pass.
   if (check.fault_count > 0) {
-    OWNED char16 *error = format("The stick failed the loader's check, and has not passed it since: %s", check.faults[0]);
+    OWNED char16 *error =
+        format("The stick failed the loader's check, and has not passed it since: %s", check.faults[0]);
     receipts_note_check(error);
     show_faults(&check);
   } else if (!check.was_stopped) {

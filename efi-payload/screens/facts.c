@@ -34,7 +34,8 @@ void facts_of_display(Page *page) {
   OWNED char16 *text_modes = text_copy(u"");
   for (int32_t mode = 0; out->Mode && mode < MIN(out->Mode->MaxMode, MAX_MODES); mode++) {
     size_t columns, rows;
-    if (!FAILED(out->QueryMode(out, (size_t)mode, &columns, &rows))) add_mode(&text_modes, columns, rows, mode == out->Mode->Mode);
+    if (!FAILED(out->QueryMode(out, (size_t)mode, &columns, &rows)))
+      add_mode(&text_modes, columns, rows, mode == out->Mode->Mode);
   }
   page_fact(page, "Text modes", *text_modes ? "%s" : "none", text_modes);
 

@@ -15,8 +15,10 @@ size_t frame_max_body_rows(ConsoleSize console) {
   return console.rows - 2 - HEADING_ROWS - FOOTER_ROWS;
 }
 
-Frame frame_open(ConsoleSize console, size_t width, size_t body_rows, Style style, const char16 *title, const char16 *note) {
-  Frame frame = {.width = MIN(width, frame_max_width(console)), .body_rows = MIN(body_rows, frame_max_body_rows(console))};
+Frame frame_open(ConsoleSize console, size_t width, size_t body_rows, Style style, const char16 *title,
+                 const char16 *note) {
+  Frame frame = {.width = MIN(width, frame_max_width(console)),
+                 .body_rows = MIN(body_rows, frame_max_body_rows(console))};
   frame.left = (console.columns - frame.width) / 2;
   frame.top = (console.rows - frame.body_rows - HEADING_ROWS - FOOTER_ROWS) / 2;
 

@@ -1,4 +1,5 @@
-// What every screen has in common: a heading and a rule, a body, then a rule, a status line and the keys. It is centred.
+// What every screen has in common: a heading and a rule, a body, then a rule, a status line and the keys. It is
+// centred.
 #pragma once
 
 #include "firmware/console.h"
@@ -15,7 +16,8 @@ size_t frame_max_width(ConsoleSize console);
 size_t frame_max_body_rows(ConsoleSize console);
 
 // Draws the heading and the rules. The note stands at the right of the title.
-Frame frame_open(ConsoleSize console, size_t width, size_t body_rows, Style style, const char16 *title, const char16 *note);
+Frame frame_open(ConsoleSize console, size_t width, size_t body_rows, Style style, const char16 *title,
+                 const char16 *note);
 
 // A row of the body.
 void frame_spans(const Frame *frame, size_t row, const Span *spans, size_t count);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "firmware/glyphs.h"
 #include "firmware/keyboard.h"
 #include "firmware/variables.h"
 #include "screens/frame.h"
@@ -20,8 +21,9 @@ typedef struct {
 } Item;
 
 static const Item TOOLS[] = {
-    {CHECK_STICK, u"Check this stick"}, {MACHINE_INFORMATION, u"Machine information"},
-    {FIRMWARE_SETUP, u"Firmware setup"}, {RESTART, u"Restart"}, {POWER_OFF, u"Power off"},
+    {CHECK_STICK, u"Check this stick"},  {MACHINE_INFORMATION, u"Machine information"},
+    {FIRMWARE_SETUP, u"Firmware setup"}, {RESTART, u"Restart"},
+    {POWER_OFF, u"Power off"},
 };
 
 typedef struct {
@@ -48,13 +50,14 @@ char16 *menu_title(const Menu *menu, size_t index) {
     bool version_tells = entry->version && (!other->version || text_compare(other->version, entry->version) != 0);
     detail = version_tells ? entry->version : entry->id;
   }
-  if (entry->title && !console_can_draw(title)) detail = entry->id;
+  if (entry->title && !glyphs_exist(title)) detail = entry->id;
   OWNED char16 *whole = format(detail ? "%s (%s)" : "%s", title, detail);
-  return console_drawable(whole);
+  return glyphs_for(whole);
 }
 
 static View view_open(Menu *menu, const Stick *stick) {
-  View view = {menu, .items = allocate((menu->entry_count + COUNT_OF(TOOLS)) * sizeof(Item)), .can_edit = stick->config->editor};
+  View view = {menu, .items = allocate((menu->entry_count + COUNT_OF(TOOLS)) * sizeof(Item)),
+               .can_edit = stick->config->editor};
   size_t width = MIN_WIDTH;
   for (size_t i = 0; i < menu->entry_count; i++) {
     view.items[view.item_count++] = (Item){i < 9 ? (char16)('1' + i) : ' ', menu_title(menu, i)};
@@ -66,7 +69,8 @@ static View view_open(Menu *menu, const Stick *stick) {
   OWNED char16 *label = volume_label(stick->volume.root);
   OWNED char16 *fingerprint = stick_fingerprint(stick);
   OWNED char16 *note = format(stick->problem ? "no config" : "config %s", fingerprint);
-  view.frame = frame_open(console_take(), width, view.item_count + GAP_ROWS, STRONG, *label ? label : u"Bootproof", note);
+  view.frame =
+      frame_open(console_take(), width, view.item_count + GAP_ROWS, STRONG, *label ? label : u"Bootproof", note);
   view.visible = view.frame.body_rows - GAP_ROWS - (view.item_count - menu->entry_count);
   return view;
 }
@@ -106,7 +110,8 @@ static void draw(View *view, size_t seconds) {
   for (size_t i = count; i < view->item_count; i++) draw_item(view, row++, i, PLAIN);
   if (receipts_trouble()) frame_text(&view->frame, row, BAD, receipts_trouble());
 
-  OWNED char16 *status = format(seconds == TIMEOUT_NEVER ? "" : "Starting in %u s. Any key stops the countdown.", seconds);
+  OWNED char16 *status =
+      format(seconds == TIMEOUT_NEVER ? "" : "Starting in %u s. Any key stops the countdown.", seconds);
   frame_footer(&view->frame, status,
                selected >= count ? "Up/Down choose   Enter select"
                : view->can_edit  ? "Up/Down choose   Enter start   e edit options"

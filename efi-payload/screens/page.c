@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "firmware/glyphs.h"
 #include "firmware/keyboard.h"
 
 #define LABEL_WIDTH 16
@@ -27,7 +28,8 @@ static size_t line_length(const char16 *text, size_t width) {
 }
 
 static void add(Page *page, Style style, const char *label, const char *pattern, va_list arguments) {
-  OWNED char16 *text = format_list(pattern, arguments);
+  OWNED char16 *raw = format_list(pattern, arguments);
+  OWNED char16 *text = glyphs_for(raw);
   const char16 *rest = text;
   do {
     size_t length = line_length(rest, page_width(page) - (label ? LABEL_WIDTH : 0));
@@ -90,7 +92,8 @@ void page_show(Page *page, Style style, const char16 *title, const char *keys) {
   size_t visible = frame.body_rows - 2, hidden = page->line_count - visible, first = 0;
   do {
     draw(page, &frame, first, visible);
-    OWNED char16 *status = format(hidden ? "Lines %u to %u of %u. Up/Down scroll." : "", first + 1, first + visible, page->line_count);
+    OWNED char16 *status =
+        format(hidden ? "Lines %u to %u of %u. Up/Down scroll." : "", first + 1, first + visible, page->line_count);
     frame_footer(&frame, status, keys);
   } while (scroll(key_wait(), &first, visible, hidden));
 

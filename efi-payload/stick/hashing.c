@@ -48,7 +48,8 @@ static Status read_from_blocks(void *source, u8 *into, size_t size) {
   size_t blocks = (size + media->BlockSize - 1) / media->BlockSize;
   if (cursor->lba + blocks > media->LastBlock + 1) return EFI_END_OF_FILE;
   cursor->lba += blocks;
-  return cursor->device->ReadBlocks(cursor->device, media->MediaId, cursor->lba - blocks, blocks * media->BlockSize, into);
+  return cursor->device->ReadBlocks(cursor->device, media->MediaId, cursor->lba - blocks, blocks * media->BlockSize,
+                                    into);
 }
 
 Status hash_partition(Handle partition, u64 size, HashWatcher *watcher, Digest *digest) {

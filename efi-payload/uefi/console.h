@@ -32,7 +32,7 @@ typedef struct TextOutput {
   Status (*EnableCursor)(struct TextOutput *, bool visible);
   struct {
     int32_t MaxMode, Mode;
-  } *Mode;
+  } * Mode;
 } TextOutput;
 
 typedef struct {
@@ -45,5 +45,5 @@ typedef struct GraphicsOutput {
   struct {
     u32 MaxMode, Mode;
     GraphicsModeInformation *Info;
-  } *Mode;
+  } * Mode;
 } GraphicsOutput;

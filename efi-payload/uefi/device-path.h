@@ -13,7 +13,8 @@ typedef struct PACKED {
   u16 Length;
 } DevicePath;
 
-#define DEVICE_PATH_END {END_DEVICE_PATH, END_ENTIRE_PATH, sizeof(DevicePath)}
+#define DEVICE_PATH_END                                                                                                \
+  { END_DEVICE_PATH, END_ENTIRE_PATH, sizeof(DevicePath) }
 
 typedef struct PACKED {
   DevicePath Header;

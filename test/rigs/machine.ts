@@ -40,7 +40,7 @@ const KEYS: Record<string, string> = {
   pagedown: '\x1b[6~',
 };
 
-const PATIENCE_MS = 180_000;
+const PATIENCE_MS = Number(process.env.BOOTPROOF_TEST_PATIENCE_MS ?? 180_000);
 const running = new Set<ChildProcessWithoutNullStreams>();
 process.on('exit', () => {
   for (const qemu of running) qemu.kill('SIGKILL');

@@ -8,7 +8,7 @@ export class Terminal {
   private cells: { character: string; style: string }[][] = [];
   private row = 0;
   private column = 0;
-  private style = '';
+  private style: number[] = [];
   private unfinished = '';
 
   write(text: string) {
@@ -41,7 +41,7 @@ export class Terminal {
     if (character === '\b') this.column = Math.max(this.column - 1, 0);
     if (character < ' ') return;
     this.cells[this.row] ??= [];
-    this.cells[this.row][this.column++] = { character, style: this.style };
+    this.cells[this.row][this.column++] = { character, style: this.style.filter(Boolean).join(' ') };
   }
 
   private obey(command: string, numbers: string) {
@@ -52,6 +52,12 @@ export class Terminal {
     if (command === 'D') this.column = Math.max(this.column - first, 0);
     if (command === 'J' && first === 2) this.cells = [];
     if (command === 'K') this.cells[this.row]?.splice(this.column);
-    if (command === 'm') this.style = Number(numbers) === 0 ? '' : `${this.style} ${numbers}`.trim();
+    if (command === 'm') for (const code of numbers.split(';').map(Number)) this.restyle(code);
+  }
+
+  /** Weight, colour and background each have a decade of codes, and zero resets all three. */
+  private restyle(code: number) {
+    if (code === 0) this.style = [];
+    else this.style[Math.floor(code / 10)] = code;
   }
 }

@@ -1,13 +1,14 @@
+import { glyphsExist, glyphsFor } from './glyphs';
 import type { BootEntry } from './model';
 
 // The twin of `efi-payload/screens/menu.c` and `frame.c`. A test holds it to the real loader's screen.
 
 /** The UEFI console's colours for each kind of text. */
 export const MENU_STYLES = {
-  plain: { color: '#aaaaaa', background: '#000000' },
+  plain: { color: '#999999', background: '#000000' },
   strong: { color: '#ffffff', background: '#000000' },
-  accent: { color: '#00aaaa', background: '#000000' },
-  selected: { color: '#000000', background: '#00aaaa' },
+  accent: { color: '#009999', background: '#000000' },
+  selected: { color: '#000000', background: '#009999' },
 } as const;
 
 export type MenuStyle = keyof typeof MENU_STYLES;
@@ -49,7 +50,7 @@ const FRAME_ROWS = 7;
 /** The menu as the loader first draws it: `rows` rows, whose spans add up to `columns` characters each. */
 export function menuScreen(state: MenuState, columns = 80, rows = 25): MenuSpan[][] {
   const { entries, selected } = state;
-  const titles = entries.map((entry) => drawable(titleOf(entry, entries)));
+  const titles = entries.map((entry) => glyphsFor(titleOf(entry, entries)));
   const tools = TOOLS.filter(([key]) => key !== 'f' || state.firmwareSetup !== false);
   const width = Math.min(Math.max(MIN_WIDTH, ...titles.map(({ length }) => length + ITEM_PADDING)), columns - 4);
   const visible = Math.min(entries.length, rows - 2 - FRAME_ROWS - tools.length - 1);
@@ -67,7 +68,7 @@ export function menuScreen(state: MenuState, columns = 80, rows = 25): MenuSpan[
 
   const block: MenuSpan[][] = [
     [
-      { text: `${fit(drawable(state.label || 'Bootproof'), width - note.length - 1)} `, style: 'strong' },
+      { text: `${fit(glyphsFor(state.label || 'Bootproof'), width - note.length - 1)} `, style: 'strong' },
       { text: note, style: 'plain' },
     ],
     rule,
@@ -96,23 +97,14 @@ function keysFor({ entries, selected, editor }: MenuState): string {
   return `Up/Down choose   Enter start${editor ? '   e edit options' : ''}`;
 }
 
-/** Entries that share a title are told apart by their versions, or else by their ids. */
+/** The id or version follows a title that is shared, or that cannot be drawn. */
 function titleOf(entry: BootEntry, entries: readonly BootEntry[]): string {
   const title = entry.title ?? entry.id;
+  if (entry.title && !glyphsExist(title)) return `${title} (${entry.id})`;
   const twins = entries.filter((other) => other !== entry && (other.title ?? other.id) === title);
   if (twins.length === 0) return title;
   const telling = entry.version && twins.every(({ version }) => version !== entry.version);
   return `${title} (${telling ? entry.version : entry.id})`;
-}
-
-/** A UEFI console knows nothing beyond UCS-2, and few fonts have the dashes and quotes of word processors. */
-function drawable(text: string): string {
-  return text
-    .replace(/[\u{10000}-\u{10ffff}\p{Cs}]/gu, '?')
-    .replace(/\p{Cc}/gu, ' ')
-    .replace(/[\u2010-\u2015]/g, '-')
-    .replace(/[\u2018-\u201b]/g, "'")
-    .replace(/[\u201c-\u201f]/g, '"');
 }
 
 function fit(text: string, width: number): string {
