@@ -42,6 +42,7 @@ for (const add of [
   addInspect,
   addExport,
   addUpdate,
+  addFlash,
   addTestDrive,
   addRestore,
   addEject,

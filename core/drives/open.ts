@@ -3,6 +3,8 @@ import type { Disk } from '../disk/disk';
 import { currentAdapter, type RawDrive } from './adapter';
 import type { AccessMode, Drive } from './drive';
 import { DriveDisk } from './drive-disk';
+import { checkIdentity } from './identity';
+import { claimsOf, judge } from './judge';
 
 export interface OpenDrive {
   disk: Disk;
@@ -38,6 +40,12 @@ export async function openDrives(
 
 /** Unmounts what the OS has mounted meanwhile. Afterwards the drive can be unplugged. */
 export async function ejectDrive(drive: Drive): Promise<void> {
+  const inventory = await currentAdapter().inventory();
+  const facts = await inventory.find(drive.path);
+  checkIdentity(drive, facts.identity);
+  if (!facts.removable) throw new Refusal(`${drive.path} is an internal disk, which cannot be ejected.`);
+  const { refusal } = judge({ ...facts, writeProtected: false }, await claimsOf(inventory, []));
+  if (refusal) throw new Refusal(refusal);
   await (await currentAdapter().access()).eject(drive);
 }
 
