@@ -1,9 +1,9 @@
 import { VERSION } from '../base/installation';
 import { formatSize, sum } from '../base/sizes';
 import { sha256 } from '../disk/digest';
-import type { BootEntry } from '../formats/boot-config/model';
-import { isConfigPath } from '../formats/boot-config/model';
+import { type BootEntry, isConfigPath } from '../formats/boot-config/model';
 import { foldName, storedLabel } from '../formats/fat/names';
+import type { FatEntry } from '../formats/fat/volume';
 import { PartitionType } from '../formats/gpt/table';
 import { formatManifest } from '../formats/manifest';
 import { DRIVERS_FOLDER, OWN_FOLDER } from '../stick/paths';
@@ -21,6 +21,8 @@ export interface Change {
   /** It removes a partition. */
   destroys?: boolean;
 }
+
+type Sized = Pick<FatEntry, 'path' | 'size'>;
 
 /** More files of one kind than this are summed up in one change. */
 const MAX_NAMED_FILES = 12;
@@ -93,7 +95,7 @@ function entryChanges({ holdings, menu, dropped, settings }: Difference): Change
   return changes;
 }
 
-function settingChanges({ holdings, contents, menu, settings: { values } }: Difference): Change[] {
+function settingChanges({ holdings, label, menu, settings: { values } }: Difference): Change[] {
   const old = holdings.config.settings;
   const { timeout, editor, receipts } = values;
   const chosen = entryNamed(
@@ -101,8 +103,7 @@ function settingChanges({ holdings, contents, menu, settings: { values } }: Diff
     values.default,
   );
   const messages = [
-    storedLabel(contents.label) !== holdings.stick.esp.label.toUpperCase() &&
-      `Rename the stick to ${storedLabel(contents.label)}.`,
+    label !== undefined && `Rename the stick to ${storedLabel(label)}.`,
     timeout !== old.timeout &&
       (timeout === 'never' ? 'Make the menu wait for a key.' : `Set the timeout to ${timeout} s.`),
     values.default?.toLowerCase() !== old.default?.toLowerCase() &&
@@ -134,16 +135,23 @@ async function fileChanges(
   const isPlain = (path: string): boolean =>
     (isWithin(path, DRIVERS_FOLDER) || !isWithin(path, OWN_FOLDER)) &&
     !(isLoaderFile(path) || isConfigPath(path) || ofEntries.has(foldName(path)));
-  const written = (wanted: string): { path: string; size: number }[] =>
+  const written = (wanted: string): Sized[] =>
     placements.all.flatMap(({ path, action, content: { size } }) =>
       action === wanted && isPlain(path) ? { path, size } : [],
     );
-  const removed = [];
-  for (const path of obsolete.filter(isPlain)) removed.push({ path, size: (await holdings.file(path))?.size ?? 0 });
+  const removed: Sized[] = [];
+  const missing: Change[] = [];
+  for (const path of obsolete.filter(isPlain)) {
+    const file = await holdings.file(path);
+    if (file) removed.push(file);
+    else if (!holdings.journal && missing.length < MAX_NAMED_FILES)
+      missing.push(remove(`Stop listing ${path}, which is missing.`));
+  }
 
-  const folders = [];
+  const folders: string[] = [];
   for (const path of contents.directories) if (!(await holdings.at(path))?.isDirectory) folders.push(path);
   const files = [
+    ...missing,
     ...summary(remove, 'Remove', removed),
     ...summary(add, 'Add', written('add')),
     ...summary(change, 'Replace', written('replace')),
@@ -153,11 +161,7 @@ async function fileChanges(
     : [...files, ...folders.slice(0, MAX_NAMED_FILES).map((path) => add(`Add the folder ${path}.`))];
 }
 
-function summary(
-  as: (message: string) => Change,
-  verb: string,
-  files: readonly { path: string; size: number }[],
-): Change[] {
+function summary(as: (message: string) => Change, verb: string, files: readonly Sized[]): Change[] {
   if (files.length <= MAX_NAMED_FILES)
     return files.map(({ path, size }) => as(`${verb} ${path} (${formatSize(size)}).`));
   return [

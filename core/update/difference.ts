@@ -1,7 +1,7 @@
 import { contentOfBytes } from '../disk/content';
 import type { BootEntry, BootSettings } from '../formats/boot-config/model';
 import { parseConfig } from '../formats/boot-config/parse';
-import { foldName } from '../formats/fat/names';
+import { foldName, labelProblem, storedLabel } from '../formats/fat/names';
 import { blankReceipts, RECEIPTS_PATH } from '../formats/receipts';
 import { bindEntries } from '../plan/config';
 import type { StickContents } from '../plan/contents';
@@ -30,6 +30,8 @@ import { isSigned, refuseDamagedIso, refuseDamagedSources, sourcesOnStick } from
 export interface Difference {
   holdings: Holdings;
   contents: StickContents;
+  /** Absent if the stick keeps the label that it has. */
+  label?: string;
   placements: Placements;
   /** With each entry's file as it will be, and as it is for a while if the entry takes a detour. */
   menu: (MenuItem & { file: RenderedFile; interim?: RenderedFile })[];
@@ -93,9 +95,10 @@ export async function findDifference(
   );
   parseConfig([...menu.map(({ file }) => file), ...outlasting]);
 
+  const label = newLabel(holdings, recipe, contents);
   const partitions = changePartitions(
     holdings,
-    contents,
+    { label, data: contents.data },
     isos,
     ({ entries }) => entries.some(({ id }) => entryNamed(lasting, id)),
     stamp,
@@ -104,6 +107,7 @@ export async function findDifference(
   return {
     holdings,
     contents,
+    label,
     placements,
     menu,
     detours,
@@ -115,6 +119,12 @@ export async function findDifference(
     sources,
     keepsLoader,
   };
+}
+
+/** A label that no recipe can spell, as a system may have given it, stays unless the recipe names another. */
+function newLabel({ stick }: Holdings, recipe: Recipe, { label }: StickContents): string | undefined {
+  const now = stick.esp.label.toUpperCase();
+  return storedLabel(label) === now || (recipe.label === undefined && labelProblem(now)) ? undefined : label;
 }
 
 async function placeReceipts(holdings: Holdings, placements: Placements): Promise<void> {

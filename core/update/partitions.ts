@@ -3,7 +3,7 @@ import { formatSize, roundDown, roundUp } from '../base/sizes';
 import type { Range } from '../disk/disk';
 import type { Extent } from '../disk/extent';
 import { smallestFatSize } from '../formats/fat/layout';
-import { storedLabel } from '../formats/fat/names';
+
 import {
   PARTITION_ALIGNMENT_BYTES as ALIGNMENT,
   MAX_PARTITIONS,
@@ -11,7 +11,7 @@ import {
   PartitionType,
   usableRange,
 } from '../formats/gpt/table';
-import type { StickContents } from '../plan/contents';
+
 import { dataPartition, layOutVolume } from '../plan/layout';
 import { isoPartitionSize, MAX_VOLUME_BYTES } from '../plan/space';
 import type { Stamp } from '../plan/stamp';
@@ -32,7 +32,7 @@ export interface PartitionChanges {
 /** `inUse` says whether an entry that outlasts the first removals still boots from an ISO. */
 export function changePartitions(
   holdings: Holdings,
-  contents: StickContents,
+  wanted: { label?: string; data?: { label: string } },
   isos: readonly MatchedIso[],
   inUse: (record: PartitionRecord) => boolean,
   stamp: Stamp,
@@ -80,8 +80,8 @@ export function changePartitions(
   }
 
   let data = oldData;
-  if (contents.data && !data) {
-    const { label } = contents.data;
+  if (wanted.data && !data) {
+    const { label } = wanted.data;
     const least = smallestFatSize({ files: [] }, disk.sectorSize);
     const gap = gaps.sort((a, b) => b.size - a.size)[0];
     if (!gap || gap.size < least) throw noRoom('A data partition', least);
@@ -95,14 +95,13 @@ export function changePartitions(
     throw new Refusal(`A stick has at most ${MAX_PARTITIONS} partitions. Remove an ISO.`);
   const records = [...isos.map(({ iso, guid }) => ({ guid, ...iso.record })), ...(data ? [data] : [])];
   const windows = [...old.partitions, ...records].filter(({ kind }) => kind === 'windows');
-  const relabelled = storedLabel(contents.label) !== stick.esp.label.toUpperCase();
 
   const tableOf = ([esp = stick.espPartition, ...others]: Partition[]): Partition[] => {
     // Windows Setup fails beside a partition of ESP type. Where Windows has no part, a type set by hand stays.
     const holdsWindows = others.some(({ guid }) => windows.some((record) => record.guid === guid));
     const hadWindows = old.partitions.some(({ kind }) => kind === 'windows');
     const type = holdsWindows ? PartitionType.basicData : hadWindows ? PartitionType.esp : esp.type;
-    return [{ ...esp, type, name: relabelled ? contents.label : esp.name }, ...others];
+    return [{ ...esp, type, name: wanted.label ?? esp.name }, ...others];
   };
   const final = filled.filter((partition) => !isRemoved(partition));
   return {

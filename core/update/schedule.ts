@@ -1,7 +1,7 @@
 import { contentOfBytes, type VolumeFile } from '../disk/content';
 import { sha256 } from '../disk/digest';
 import type { FatEditor } from '../formats/fat/editor';
-import { foldName, storedLabel } from '../formats/fat/names';
+import { foldName } from '../formats/fat/names';
 import type { Gpt } from '../formats/gpt/read';
 import { entryPath, isOwnPath, JOURNAL_PATH, MANIFEST_PATH } from '../stick/paths';
 import type { Difference } from './difference';
@@ -39,7 +39,7 @@ const fileOf = ({ path, bytes }: OwnFile): VolumeFile => ({ path, content: conte
  * Running it again needs no memory of how far it got: it compares the stick with the recipe as before.
  */
 export async function schedule(difference: Difference, seal: Seal, groundwork: Groundwork): Promise<Step[]> {
-  const { holdings, contents, placements, menu, settings, dropped, partitions, sources } = difference;
+  const { holdings, contents, label, placements, menu, settings, dropped, partitions, sources } = difference;
   const { editor } = groundwork;
   const timeline = new Timeline(holdings.stick, editor);
   const removals = new Removals(difference);
@@ -97,7 +97,7 @@ export async function schedule(difference: Difference, seal: Seal, groundwork: G
 
   await editor.edit({ put: [...written.filter(({ action }) => action === 'replace'), ...settingsFiles.map(fileOf)] });
   await editor.edit({ put: lastFiles.map(fileOf) });
-  if (storedLabel(contents.label) !== holdings.stick.esp.label.toUpperCase()) await editor.relabel(contents.label);
+  if (label !== undefined) await editor.relabel(label);
   await editor.settleBootSectors();
 
   timeline.setTable(partitions.tables.final);

@@ -44,7 +44,7 @@ export interface FatEntry extends Pointer {
 
 export interface Listing {
   entries: FatEntry[];
-  label?: { text: string; slot: number };
+  label?: { stored: string; slot: number };
   /** The clusters that `.` and `..` name, if they are in their places. */
   dots: (number | undefined)[];
   /** Pieces of long names that belong to no file. */
@@ -162,7 +162,7 @@ function addShortEntry(
   const firstCluster = (place.bits === 32 ? fields.DIR_FstClusHI * 0x10000 : 0) + fields.DIR_FstClusLO;
 
   if (DIR_Attr & Attribute.volumeId) {
-    if (folder === '' && !isDirectory) listing.label ??= { text: shortName.trimEnd(), slot };
+    if (folder === '' && !isDirectory) listing.label ??= { stored: shortName.trimEnd(), slot };
     else listing.invalidSlots.push(slot);
   } else if (shortName === DOT_NAMES[slot] && isDirectory && folder !== '') {
     listing.dots[slot] = firstCluster;

@@ -86,7 +86,7 @@ export class EditedDirectory {
   }
 
   hasShortName(name: string): boolean {
-    if (!name.includes('~')) return false;
+    if (!/^[^.]{1,6}~\d+(\.[^.]{1,3})?$/.test(name)) return false;
     const folded = foldName(name);
     return [...this.children.values()].some(({ shortName }) => shortName && readableShortName(shortName) === folded);
   }

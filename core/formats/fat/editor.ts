@@ -56,7 +56,8 @@ export class FatEditor {
   private readonly directories = new Map<string, EditedDirectory>();
   private readonly sectors = new Map<number, Buffer>();
   private data: Extent[] = [];
-  private label: string;
+  /** As stored. */
+  private label = '';
 
   private constructor(
     private readonly volume: FatVolume,
@@ -64,9 +65,7 @@ export class FatEditor {
     private readonly clock: Clock,
     /** What a cut-off write has left behind. The first step clears it away. */
     readonly untidy: readonly FatFinding[],
-  ) {
-    this.label = volume.label;
-  }
+  ) {}
 
   /** Refuses a damaged volume: writing to one spreads the damage, and could overwrite the good FAT with the bad. */
   static async open(volume: FatVolume, clock: Clock): Promise<FatEditor> {
@@ -77,6 +76,7 @@ export class FatEditor {
 
     const mendable = findings.filter((finding) => finding.mendable);
     const editor = new FatEditor(volume, new EditedTable(volume, taken), clock, mendable);
+    editor.label = (await volume.directory(volume.root)).label?.stored ?? '';
     for (const cluster of untidy) await editor.table.tidy(cluster);
     for (const { path } of mendable) {
       const directory = path && (await editor.directoryAt(path === '/' ? '' : path));

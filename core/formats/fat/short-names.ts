@@ -20,12 +20,16 @@ export function needsLongName(name: string): boolean {
   return !IS_SHORT.test(name);
 }
 
-export function readableShortName(shortName: string, caseFlags = 0): string {
-  const decoded = shortName.replace(/[^ -~]|\//g, (character, at) => {
+export function fromCodePage(stored: string): string {
+  return stored.replace(/[^ -~]|\//g, (character, at) => {
     // 0xE5 marks a deleted slot, so a name that starts with it is stored with 0x05.
     const code = at === 0 && character === '\x05' ? 0xe5 : character.charCodeAt(0);
     return CODE_PAGE[code - 0x80] ?? '\ufffd';
   });
+}
+
+export function readableShortName(shortName: string, caseFlags = 0): string {
+  const decoded = fromCodePage(shortName);
   const part = (text: string, flag: number): string => (caseFlags & flag ? text.toLowerCase() : text).trimEnd();
   const extension = part(decoded.slice(BASE_CHARACTERS), LOWER_CASE_EXTENSION);
   return part(decoded.slice(0, BASE_CHARACTERS), LOWER_CASE_BASE) + (extension && `.${extension}`);

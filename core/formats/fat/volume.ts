@@ -5,7 +5,7 @@ import { type ByteSource, joinPieces, type Range, readBytes } from '../../disk/d
 import { type FatEntry, type Listing, parseDirectory } from './directory';
 import { type FatGeometry, geometryOf } from './geometry';
 import { foldName } from './names';
-import { readableShortName } from './short-names';
+import { fromCodePage, readableShortName } from './short-names';
 import { type BootSector, bootSector, MAX_DIRECTORY_SLOTS, SLOT_BYTES } from './structures';
 import { AllocationTable, clustersIn, type Run, rangeOfRun } from './table';
 import { dateOf } from './timestamps';
@@ -31,7 +31,7 @@ export async function openFat(source: ByteSource): Promise<FatVolume> {
   const geometry = geometryOf(boot);
   if (geometry.dataOffset > source.size) throw new FormatError('The volume ends before its FATs do.');
   const volume = new FatVolume(source, boot, geometry);
-  volume.label = (await volume.directory(volume.root)).label?.text ?? '';
+  volume.label = fromCodePage((await volume.directory(volume.root)).label?.stored ?? '');
   return volume;
 }
 

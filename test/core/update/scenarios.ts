@@ -4,7 +4,7 @@ import { scratch } from '../../rigs/scratch';
 import { debianShimFolder, makeKey } from '../../rigs/secure-boot';
 import { seededBytes } from '../../rigs/tools';
 import { makeWindowsIso } from '../../rigs/windows-iso';
-import { liveIso, type Scenario } from './sticks';
+import { type Scenario, smallIso } from './sticks';
 
 /** Two releases of the same few files. */
 export function releases() {
@@ -45,7 +45,7 @@ export const SCENARIOS: Record<string, () => Scenario> = {
   },
 
   'one ISO goes, one is replaced and one comes': () => {
-    const [a, b, newB, c] = ['a', 'b', 'b2', 'c'].map((name) => liveIso(name));
+    const [a, b, newB, c] = ['a', 'b', 'b2', 'c'].map((name) => smallIso(name));
     return {
       folder: scratch(),
       before: {

@@ -1,15 +1,19 @@
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { MiB } from '../../../core/base/sizes';
 import { readContent } from '../../../core/disk/content';
 import { readBytes } from '../../../core/disk/disk';
 import { parseConfig } from '../../../core/formats/boot-config/parse';
+import { type CreateOptions, createStick } from '../../../core/jobs/create';
 import { exportRecipe } from '../../../core/jobs/export';
+import { updateStick } from '../../../core/jobs/update';
 import { gatherContents } from '../../../core/plan/gather';
 import { makeStamp } from '../../../core/plan/stamp';
 import { layOutStick } from '../../../core/plan/stick-layout';
 import type { Recipe } from '../../../core/recipe/schema';
 import { Stick } from '../../../core/stick/stick';
 import { applyUpdate, planUpdate } from '../../../core/update/plan';
+import type { Report } from '../../../core/verify/report';
 import { verifyDisk } from '../../../core/verify/verify-disk';
 import { writeLayout } from '../../../core/write/write-layout';
 import { makeIso } from '../../rigs/iso';
@@ -17,6 +21,7 @@ import { fsckFindings } from '../../rigs/judges';
 import { MemoryDisk } from '../../rigs/memory-disk';
 import { linuxKernel } from '../../rigs/pe';
 import { powerCuts } from '../../rigs/power-cuts';
+import { scratch } from '../../rigs/scratch';
 import { run, seededBytes, sha256 } from '../../rigs/tools';
 import { saveDisk } from '../formats/fat/volumes';
 
@@ -31,26 +36,41 @@ export const loaded = (baseDir: string, draft: Draft) => ({
 });
 
 /** A small ISO in the shape of Debian's live ones, with a second item in its menu. */
-export function liveIso(name: string, bytes = 100_000) {
+export function smallIso(name: string) {
   const item = (title: string, options: string) =>
     `menuentry "${title}" {\n linux /live/vmlinuz boot=live ${options}\n initrd /live/initrd.img\n}\n`;
   const files = {
     'boot/grub/grub.cfg': item(`${name} live`, 'quiet') + item('Safe mode', 'nomodeset'),
     'live/vmlinuz': linuxKernel({ data: name }),
     'live/initrd.img': `initrd of ${name}`,
-    'live/filesystem.squashfs': seededBytes(bytes, name),
+    'live/filesystem.squashfs': seededBytes(100_000, name),
   };
   return makeIso({ label: name.toUpperCase(), files }, `${name}.iso`);
 }
 
-export async function stickInMemory(folder: string, draft: Draft, size = 48 * MiB) {
+export async function imageOf(folder: string, draft: Draft, options: CreateOptions = {}) {
+  const path = join(scratch(), 'stick.img');
+  expect(await createStick(loaded(folder, draft), [{ path }], { verify: false, ...options })).toMatchObject([
+    { ok: true },
+  ]);
+  return path;
+}
+
+export const update = (image: string, folder: string, draft: Draft) =>
+  updateStick(loaded(folder, draft), { path: image });
+
+export const messagesOf = (items: { message: string }[]) => items.map(({ message }) => message);
+
+export const failuresOf = ({ checks }: Report) => messagesOf(checks.filter(({ status }) => status === 'fail'));
+
+async function stickInMemory(folder: string, draft: Draft, size = 48 * MiB) {
   const disk = new MemoryDisk(size);
   const contents = await gatherContents(loaded(folder, { espSize: '34MiB', ...draft }), {});
   await writeLayout({ disk, blank: true }, layOutStick(contents, disk, makeStamp()), TASK);
   return disk.clone();
 }
 
-export async function updateInMemory(disk: MemoryDisk, folder: string, draft: Draft) {
+async function updateInMemory(disk: MemoryDisk, folder: string, draft: Draft) {
   const plan = await planUpdate(loaded(folder, draft), await Stick.open(disk), TASK);
   await applyUpdate(disk, plan, TASK);
   return plan;
