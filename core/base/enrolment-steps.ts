@@ -7,7 +7,7 @@ const [, FOLDER, FILE] = CERTIFICATE_PATH.split('/');
 
 export interface EnrolmentStep {
   text: string;
-  /** The name of a screenshot in `assets/enrolment`, 480 by 300 pixels. */
+  /** The name of a screenshot in `assets/enrolment`, 576 by 360 pixels. */
   picture: string;
   /** What the picture shows, for those who cannot see it. */
   description: string;
@@ -25,7 +25,7 @@ export const ENROLMENT_STEPS: readonly EnrolmentStep[] = [
   {
     text: 'Press any key within ten seconds to open the key manager.',
     picture: 'press-any-key.png',
-    description: 'A countdown below the words "Press any key to perform MOK management".',
+    description: 'A blue screen that says "Press any key to perform MOK management".',
   },
   {
     text: 'Choose "Enroll key from disk".',

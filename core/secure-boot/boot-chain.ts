@@ -40,11 +40,12 @@ export async function readBootChain(
   const first = await link(bootFilePath(architecture), { certificate });
   if (!first) return undefined;
   const { shim } = first.program;
-  const judge = { shim, certificate };
+  // From version 16, shim takes the place of the firmware's LoadImage.
+  const judge = { shim, certificate, loadedByShim: Number.parseInt(shim?.version ?? '0', 10) >= 16 };
   const reach = ({ stock: 'stock', stick: 'fleet', other: 'fleet', nobody: 'none' } as const)[first.trust.by];
   if (!shim) return { architecture, first, judge, reach };
 
-  const second = await link(secondStagePath(architecture), judge);
+  const second = await link(secondStagePath(architecture), { ...judge, loadedByShim: true });
   const chain = { architecture, first, second, judge };
   const obstacle = await obstacleTo(second, shim, () => link(keyManagerPath(architecture), judge));
   if (obstacle || second?.trust.by === 'nobody') return { ...chain, reach: 'none', obstacle };

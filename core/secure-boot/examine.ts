@@ -6,6 +6,7 @@ import { readSbat, type SbatRow } from '../formats/pe/sbat';
 import { type MicrosoftAuthority, microsoftAuthorityOf } from './certificates';
 import { isPlanned } from './planned-signature';
 import { readShim, type Shim } from './shim';
+import { layoutFault } from './shim-layout';
 import { checkSignatures, type Signature, usableChains } from './signatures';
 
 /** All that a program's own bytes say about Secure Boot. */
@@ -19,6 +20,8 @@ export interface Examined {
   microsoft: MicrosoftAuthority[];
   sbat?: SbatRow[];
   shim?: Shim;
+  /** Why shim could not load it, whatever its signatures. */
+  layoutFault?: string;
 }
 
 export async function examine(content: Content): Promise<Examined> {
@@ -34,6 +37,7 @@ export async function examine(content: Content): Promise<Examined> {
         microsoft: [...new Set(usableChains(signatures).flatMap((chain) => microsoftAuthorityOf(chain) ?? []))],
         sbat: await readSbat(image),
         shim: await readShim(image),
+        layoutFault: layoutFault(image),
       };
     });
   } catch (error) {

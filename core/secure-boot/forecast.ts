@@ -25,9 +25,18 @@ export interface Forecast {
   message: string;
 }
 
-export interface ForecastSubject extends Volume {
-  programs: readonly { id: string; path: string; content: Content }[];
+interface EntryProgram {
+  id: string;
+  path: string;
+  content: Content;
+  devicetree?: string;
 }
+
+export interface ForecastSubject extends Volume {
+  programs: readonly EntryProgram[];
+}
+
+type Way = Pick<BootChain, 'reach' | 'judge'>;
 
 /** A forecast, and what to do if it is not what the stick's maker can have meant. */
 type Finding = Forecast & { advice?: string };
@@ -58,17 +67,24 @@ export async function forecastSecureBoot(stick: ForecastSubject): Promise<{ fore
 
   // The items of an ISO's menu share one kernel. Elsewhere one path may name files on different volumes.
   const examined = new Map<string | Content, Examined>();
-  for (const { id, path, content } of stick.programs) {
+  for (const entry of stick.programs) {
+    const { path, content } = entry;
     const key = path.startsWith(`${PAYLOADS_FOLDER}/`) ? `${content.size} ${path}` : content;
     const program = examined.get(key) ?? (await examine(content));
     examined.set(key, program);
-    const chain = chains.find(({ architecture }) => architecture === program.architecture);
-    findings.push(entryFinding(id, { path, program, trust: trustIn(program, chain?.judge ?? {}) }, chain));
+    const way = wayTo(program, chains);
+    findings.push(entryFinding(entry, { path, program, trust: trustIn(program, way.judge) }, way));
   }
   return {
     forecasts: findings.map(({ advice: _, ...forecast }) => forecast),
     checks: unsigned ? [] : checksOf(findings),
   };
+}
+
+/** A program that is asked about on its own, with no stick around it, is judged as if firmware started it. */
+function wayTo(program: Examined, chains: readonly BootChain[]): Way {
+  const chain = chains.find(({ architecture }) => architecture === program.architecture);
+  return chain ?? { reach: chains.length === 0 ? 'stock' : 'none', judge: {} };
 }
 
 function loaderFindings({ architecture, first, second, reach, obstacle }: BootChain): Finding[] {
@@ -81,23 +97,33 @@ function loaderFindings({ architecture, first, second, reach, obstacle }: BootCh
 
   const front = say(`shim-${architecture}`, first, obstacle, `This is shim${shim.version ? ` ${shim.version}` : ''}.`);
   if (!second) return [{ ...front, ...flaw }];
-  const loader = say(architecture, second, 'shim starts this loader.');
+  const loader = say(architecture, second, 'This is the loader behind shim.');
   return obstacle || first.trust.by === 'nobody' ? [{ ...front, ...flaw }, loader] : [front, { ...loader, ...flaw }];
 }
 
-function entryFinding(id: string, entry: Link, chain: BootChain | undefined): Finding {
-  const { by, reason, revoked } = entry.trust;
-  if (!chain || chain.reach === 'none')
-    return finding('entry', id, entry, 'none', ['The loader does not start.', reason]);
-  if (by === 'stock') return finding('entry', id, entry, chain.reach, [reason]);
-  if (by === 'stick') {
-    const reach = chain.reach === 'stock' ? (chain.judge.shim ? 'enrolled' : 'fleet') : chain.reach;
-    return finding('entry', id, entry, reach, [reason]);
+function entryFinding({ id, devicetree }: EntryProgram, entry: Link, { reach, judge }: Way): Finding {
+  const { by, reason, hopeless } = entry.trust;
+  const refused = (advice: string | undefined, ...sentences: string[]): Finding => ({
+    ...finding('entry', id, entry, 'none', sentences),
+    advice,
+  });
+  if (reach === 'none') return refused(undefined, 'The loader does not start.', reason);
+  if (hopeless) return refused('Use a newer version of it.', reason);
+  if (devicetree) {
+    const why = 'A device tree carries no signature, so the loader takes none while Secure Boot is on.';
+    return refused('Build the device tree into a unified kernel image, and sign that.', why, reason);
   }
-  const stranger =
-    by === 'other' ? `That key is neither the stick's nor one that ${chain.judge.shim ? 'shim' : 'a PC'} knows.` : '';
-  const advice = revoked ? 'Use a newer version of it.' : 'To sign it with your key, give the entry "sign": true.';
-  return { ...finding('entry', id, entry, 'none', [reason, stranger]), advice };
+  const advice = 'To sign it with your key, give the entry "sign": true.';
+  if (by === 'nobody') return refused(advice, reason);
+  if (by === 'other') {
+    return refused(
+      advice,
+      reason,
+      judge.shim ? 'This shim does not trust that key.' : 'Stock firmware does not know that key.',
+    );
+  }
+  const withKey = judge.shim ? 'enrolled' : 'fleet';
+  return finding('entry', id, entry, by === 'stick' && reach === 'stock' ? withKey : reach, [reason]);
 }
 
 function finding(

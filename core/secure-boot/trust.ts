@@ -9,6 +9,8 @@ import { usableChains } from './signatures';
 export interface Judge {
   /** The shim that has started before it. */
   shim?: Shim;
+  /** That shim does not just vouch for the program, but loads it too. */
+  loadedByShim?: boolean;
   /** The stick's own certificate. */
   certificate?: X509Certificate;
 }
@@ -21,7 +23,7 @@ export interface Trust {
   signers: string[];
   sbat: SbatStanding[];
   /** No key would make it start. */
-  revoked: boolean;
+  hopeless: boolean;
 }
 
 /** Whether one program's signatures get it started, once whatever starts it is running. */
@@ -29,20 +31,18 @@ export function trustIn(program: Examined, judge: Judge): Trust {
   const { shim, certificate } = judge;
   const sbat = sbatStandings(program.sbat ?? [], (program.shim ?? shim)?.sbatLevel);
   const signers = signersOf(program, judge);
-  const signed = `${program.planned ? 'Will be signed' : 'Signed'} by ${signers.join(' and ')}.`;
+  const signed = whoSigned(program, signers);
   const trust = (by: Trust['by'], ...sentences: string[]): Trust => ({
     by,
     reason: sentences.filter(Boolean).join(' '),
     signers,
     sbat,
-    revoked: false,
+    hopeless: false,
   });
 
-  if (signers.length === 0) {
-    return trust('nobody', program.signatures.length > 0 ? 'Its signature does not match the file.' : 'Not signed.');
-  }
-  const revocation = revocationOf(program, sbat, shim);
-  if (revocation) return { ...trust('nobody', signed, revocation), revoked: true };
+  const objection = revocationOf(program, sbat, shim) ?? unloadable(program, judge);
+  if (objection) return { ...trust('nobody', signed, objection), hopeless: true };
+  if (signers.length === 0) return trust('nobody', signed);
 
   const announced = sbat.find(({ revocationAnnounced }) => revocationAnnounced);
   const outlook =
@@ -66,6 +66,15 @@ function revocationOf(program: Examined, sbat: readonly SbatStanding[], shim: Sh
     row &&
     `Its SBAT generation (${row.component} ${row.generation}) was revoked on ${row.revoked}, so updated machines refuse it.`
   );
+}
+
+function unloadable({ layoutFault }: Examined, { loadedByShim }: Judge): string | undefined {
+  return loadedByShim && layoutFault ? `shim cannot load it: ${layoutFault}.` : undefined;
+}
+
+function whoSigned({ planned, signatures }: Examined, signers: readonly string[]): string {
+  if (signers.length > 0) return `${planned ? 'Will be signed' : 'Signed'} by ${signers.join(' and ')}.`;
+  return signatures.length > 0 ? 'Its signature does not match the file.' : 'Not signed.';
 }
 
 function signersOf({ signatures, planned }: Examined, { shim, certificate }: Judge): string[] {

@@ -1,7 +1,6 @@
 import { X509Certificate } from 'node:crypto';
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { debianFile } from './debian';
 import { scratch } from './scratch';
 import { attempt, run } from './tools';
 
@@ -11,16 +10,6 @@ export const SNAKEOIL = {
   certificate: '/usr/share/ovmf/PkKek-1-snakeoil.pem',
   passphrase: 'snakeoil',
 };
-
-/** A folder like /usr/lib/shim on a Debian system, the fallback program included. */
-export function debianShimFolder(folder = scratch()) {
-  const packages = { shim: 'shim-signed', mm: 'shim-helpers-amd64-signed', fb: 'shim-helpers-amd64-signed' };
-  for (const [program, packageName] of Object.entries(packages)) {
-    const name = `${program}x64.efi.signed`;
-    copyFileSync(debianFile(packageName, `usr/lib/shim/${name}`), join(folder, name));
-  }
-  return folder;
-}
 
 export interface KeyPair {
   key: string;

@@ -46,6 +46,7 @@ export const DATA_DIRECTORY = struct('data directory', { VirtualAddress: u32, Si
 
 /** The one directory whose `VirtualAddress` is a file offset. */
 export const CERTIFICATE_TABLE_INDEX = 4;
+export const BASE_RELOCATION_TABLE_INDEX = 5;
 
 export const SECTION_HEADER = struct('section table', {
   Name: text(8),

@@ -24,6 +24,7 @@ export interface PeImage {
   source: ByteSource;
   coff: ValuesOf<typeof COFF_HEADER>;
   optional: ValuesOf<typeof OPTIONAL_HEADER>;
+  directories: ValuesOf<typeof DATA_DIRECTORY>[];
   sections: Section[];
   checkSumOffset: number;
   /** Where the certificate table's directory entry lies. Absent when the header is too short to have one. */
@@ -45,12 +46,12 @@ export async function readImage(source: ByteSource): Promise<PeImage> {
   const optionalOffset = dos.e_lfanew + COFF_HEADER.size;
   const optionalBytes = await read(optionalOffset, coff.SizeOfOptionalHeader);
   const optional = OPTIONAL_HEADER.read(optionalBytes);
-  const directories = DIRECTORIES_OFFSET[optional.Magic] ?? Number.POSITIVE_INFINITY;
-  if (directories > optionalBytes.length) throw damaged('the optional header is neither PE32 nor PE32+');
-  const directoryCount = optionalBytes.readUInt32LE(directories - 4);
-  if (directories + directoryCount * DATA_DIRECTORY.size > optionalBytes.length) {
-    throw damaged('the data directories do not fit the optional header');
-  }
+  const first = DIRECTORIES_OFFSET[optional.Magic] ?? Number.POSITIVE_INFINITY;
+  if (first > optionalBytes.length) throw damaged('the optional header is neither PE32 nor PE32+');
+  const entryOffset = (index: number): number => first + index * DATA_DIRECTORY.size;
+  const length = optionalBytes.readUInt32LE(first - 4);
+  if (entryOffset(length) > optionalBytes.length) throw damaged('the data directories do not fit the optional header');
+  const directories = Array.from({ length }, (_, index) => DATA_DIRECTORY.read(optionalBytes, entryOffset(index)));
 
   const count = coff.NumberOfSections;
   if (count === 0 || count > MAX_SECTIONS) throw damaged(`it claims ${count} sections`);
@@ -59,19 +60,17 @@ export async function readImage(source: ByteSource): Promise<PeImage> {
   if (tableOffset + table.length > optional.SizeOfHeaders) throw damaged('the section table leaves the headers');
   const sections = Array.from({ length: count }, (_, index) => SECTION_HEADER.read(table, index * SECTION_HEADER.size));
 
+  const certificates = directories[CERTIFICATE_TABLE_INDEX];
   const image: PeImage = {
     source,
     coff,
     optional,
+    directories,
     sections,
     checkSumOffset: optionalOffset + OPTIONAL_HEADER.offsetOf('CheckSum'),
+    certificateEntryOffset: certificates && optionalOffset + entryOffset(CERTIFICATE_TABLE_INDEX),
+    certificateTable: certificates?.Size ? { offset: certificates.VirtualAddress, size: certificates.Size } : undefined,
   };
-  if (directoryCount > CERTIFICATE_TABLE_INDEX) {
-    const entryOffset = directories + CERTIFICATE_TABLE_INDEX * DATA_DIRECTORY.size;
-    const { VirtualAddress: offset, Size: size } = DATA_DIRECTORY.read(optionalBytes, entryOffset);
-    image.certificateEntryOffset = optionalOffset + entryOffset;
-    if (size > 0) image.certificateTable = { offset, size };
-  }
   const { offset = 0, size = 0 } = image.certificateTable ?? {};
   requireSize(source, Math.max(endOfSections(image), offset + size));
   for (const section of sections) section.Name = await fullName(image, section.Name);

@@ -4,12 +4,15 @@ import { describe, expect, it } from 'vitest';
 import { CERTIFICATE_PATH } from '../../../core/base/enrolment-steps';
 import { contentOfBytes } from '../../../core/disk/content';
 import { examine } from '../../../core/secure-boot/examine';
+import { forecastSecureBoot } from '../../../core/secure-boot/forecast';
+import { planSignature } from '../../../core/secure-boot/planned-signature';
 import { sbatStandings } from '../../../core/secure-boot/revocations';
 import { debianFile, installer } from '../../rigs/debian';
+import { debianShimFolder } from '../../rigs/key-manager';
 import { efiProgram, sbatSection } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
-import { debianShimFolder, derOf, makeKey, sbsign, withByteChanged } from '../../rigs/secure-boot';
-import { bootFiles, debianShim, forecast, loaderFor, mockShim, signatureList } from './sticks';
+import { derOf, makeKey, sbsign, withByteChanged } from '../../rigs/secure-boot';
+import { bootFiles, debianShim, forecast, loaderFor, mockShim, signatureList, volumeOf } from './sticks';
 
 const [FIRST, SECOND, KEY_MANAGER] = ['/EFI/BOOT/BOOTX64.EFI', '/EFI/BOOT/grubx64.efi', '/EFI/BOOT/mmx64.efi'];
 const ours = makeKey('Fleet');
@@ -27,6 +30,11 @@ describe('an unsigned stick', () => {
     expect(of.kernel).toMatchObject({ outcome: 'refused', signed: true, signatureValid: true });
     expect(of.kernel.message).toMatch(/loader does not start.*Debian Secure Boot Signer.*name not verified/);
   });
+});
+
+it('judges a program without a stick as if firmware started it', async () => {
+  const { of } = await forecast({}, { shim: debianShim(), kernel });
+  expect([of.shim.outcome, of.kernel.outcome]).toEqual(['boots', 'refused']);
 });
 
 describe("a stick signed with a fleet's key", () => {
@@ -84,6 +92,21 @@ describe("a stick with Debian's shim", () => {
     const stage = readFileSync(debianFile('shim-helpers-amd64-signed', 'usr/lib/shim/mmx64.efi.signed'));
     const { of } = await forecast({ ...throughShim, [SECOND]: stage }, { kernel, own: sbsign(efiProgram(), ours) });
     expect([of.x64.outcome, of.kernel.outcome, of.own.outcome]).toEqual(['boots', 'boots', 'boots-after-enrolment']);
+  });
+
+  it.each([
+    ['a section in the headers', 0x148 + 80 + 20, /section 2 lies in the headers/],
+    ['a .reloc section that its header does not name', 0xc8 + 5 * 8, /\.reloc/],
+  ])('refuses a signed program with %s, which only firmware would load', async (_, field, reason) => {
+    const odd = efiProgram({ data: 'a' }).fill(0, field, field + 4);
+    const { of } = await forecast(throughShim, { odd: planSignature(contentOfBytes('odd', odd)) });
+    expect(of.odd).toMatchObject({ outcome: 'refused', message: expect.stringMatching(reason) });
+  });
+
+  it('refuses an entry with a device tree', async () => {
+    const programs = [{ id: 'a', path: '/a', content: contentOfBytes('a', kernel), devicetree: '/a.dtb' }];
+    const { forecasts } = await forecastSecureBoot({ ...volumeOf(throughShim), programs });
+    expect(forecasts.at(-1)).toMatchObject({ outcome: 'refused', message: expect.stringContaining('device tree') });
   });
 
   it('tells a revocation that is in force from one that is only announced', async () => {

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { CERTIFICATE_PATH } from '../../../core/base/enrolment-steps';
@@ -7,9 +7,10 @@ import { RecipeError } from '../../../core/recipe/problems';
 import { refuseSigningKeyIn } from '../../../core/secure-boot/key-guard';
 import { ensureOwnKey, ownKeyPath } from '../../../core/secure-boot/own-key';
 import { debianFile } from '../../rigs/debian';
+import { debianShimFolder } from '../../rigs/key-manager';
 import { efiProgram } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
-import { debianShimFolder, derOf, makeKey, SNAKEOIL, sbsign, sbverify } from '../../rigs/secure-boot';
+import { derOf, makeKey, SNAKEOIL, sbsign, sbverify } from '../../rigs/secure-boot';
 import { run } from '../../rigs/tools';
 import { bootFiles, debianShim, forecast, LOADERS, mockShim, prepare, volumeOf } from './sticks';
 
@@ -31,10 +32,7 @@ beforeEach(() => {
   host.root = scratch();
 });
 
-function installShimOnHost(folder: string) {
-  mkdirSync(join(host.root, folder), { recursive: true });
-  debianShimFolder(join(host.root, folder));
-}
+const installShimOnHost = (folder: string) => cpSync(shim, join(host.root, folder), { recursive: true });
 
 const isoOf = (name: string, first: Buffer, manager?: Buffer) =>
   volumeOf({ '/efi/boot/bootx64.efi': first, '/efi/boot/mmx64.efi': manager }, name);
