@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import { eraseOptions, offerEject, resultOfOutcomes, type WriteFlags, withWriteFlags } from '../erasing';
+import { printReport } from '../print/report';
+import { define } from '../run';
+
+interface Flags extends WriteFlags {
+  sha256?: string;
+}
+
+export function addFlash(program: Command): void {
+  const command = program
+    .command('flash')
+    .description('copy a disk image or a hybrid ISO byte for byte, then read it back')
+    .argument('<image>', 'plain, or compressed with gzip, xz, zstd or zip')
+    .option('--sha256 <hex>', "the publisher's digest (default: from a checksum file beside the image)");
+
+  define<Flags, [string]>(withWriteFlags(command), async ([image], flags, run) => {
+    const { flashImage } = await import('../../core/jobs/flash');
+    const outcomes = await flashImage(
+      image,
+      flags.to.map((to) => ({ path: to })),
+      { ...eraseOptions(flags, run), sha256: flags.sha256, verify: flags.verify },
+    );
+    await offerEject(outcomes, flags, run);
+    return resultOfOutcomes(outcomes, (report) => printReport(report));
+  });
+}
