@@ -1,5 +1,7 @@
 import { Refusal } from '../base/errors';
 import type { AccessMode, Drive } from './drive';
+import type { MacSystem } from './macos/system';
+import type { WindowsSystem } from './windows/system';
 
 /** What the OS says about a drive, before the guards have judged it. */
 export interface DriveFacts extends Omit<Drive, 'refusal' | 'optIn'> {
@@ -62,10 +64,22 @@ export interface Adapter {
   access(): Promise<Access>;
 }
 
+const macSystem = async (): Promise<MacSystem> => (await import('./macos/system')).macSystem;
+const windowsSystem = async (): Promise<WindowsSystem> => (await import('./windows/system')).windowsSystem;
+
+// Each is loaded when it is first needed: a job on an image file loads no native code.
 const ADAPTERS: Partial<Record<NodeJS.Platform, Adapter>> = {
   linux: {
     inventory: async () => (await import('./linux/inventory')).linuxInventory(),
     access: async () => (await import('./linux/access')).linuxAccess(),
+  },
+  darwin: {
+    inventory: async () => (await import('./macos/inventory')).macInventory(await macSystem()),
+    access: async () => (await import('./macos/access')).macAccess(await macSystem()),
+  },
+  win32: {
+    inventory: async () => (await import('./windows/inventory')).windowsInventory(await windowsSystem()),
+    access: async () => (await import('./windows/access')).windowsAccess(await windowsSystem()),
   },
 };
 

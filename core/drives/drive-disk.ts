@@ -65,7 +65,10 @@ export class DriveDisk implements Disk {
   async flush(): Promise<void> {
     if (this.mode === 'read') return;
     await this.request('while its cache was flushed', async () => {
-      await this.raw.flush();
+      await this.raw.flush().catch((error) => {
+        // A drive without a cache has nothing to flush, and some say so.
+        if (codeOf(error) !== 'ENOTSUP' && codeOf(error) !== 'ENOTTY') throw error;
+      });
       // With nothing to flush to, a flush can succeed.
       if (!(await this.raw.isPresent())) throw systemError('ENODEV', 'no such device');
     });

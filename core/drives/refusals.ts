@@ -1,4 +1,4 @@
-import { Refusal } from '../base/errors';
+import { messageOf, Refusal } from '../base/errors';
 
 // The same cause reads the same on every OS.
 
@@ -27,6 +27,10 @@ export function busy(path: string, volume?: string): Refusal {
 
 export function writeProtected(path: string): Refusal {
   return new Refusal(`${path} is write-protected. If it has a lock switch, slide it and plug it in again.`);
+}
+
+export function notOpened(path: string, error: unknown): Refusal {
+  return new Refusal(`${path} could not be opened (${messageOf(error)}). Plug it in again and try once more.`);
 }
 
 export function declined(): Refusal {

@@ -4,7 +4,6 @@ import type { Access, RawDrive } from '../adapter';
 import type { AccessMode, Drive } from '../drive';
 import { borrow } from '../helper/borrow';
 import type { Held } from '../helper/protocol';
-import { checkIdentity } from '../identity';
 import { holdWith, runProgram } from '../program';
 import { startHelper } from './pkexec';
 import { type LinuxSystem, linuxSystem } from './system';
@@ -24,7 +23,6 @@ export function linuxAccess(system: LinuxSystem = linuxSystem): Access {
     },
 
     async eject(drive) {
-      checkIdentity(drive, identityAt(system, drive));
       await (system.isRoot ? ejectAsRoot(system, drive) : ejectAsUser(system, drive)).catch((error) => {
         throw new Failure(`${drive.path} could not be ejected (${messageOf(error)}). Eject it in the file manager.`);
       });

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import { isWithin } from '../posix/paths';
 import { nameOfPath, type Sysfs } from './sysfs';
 
 export interface Mount {
@@ -48,10 +49,6 @@ export function mountAt(mounts: readonly Mount[], path: string): Mount | undefin
 export function mountsOfDisk(sysfs: Sysfs, mounts: readonly Mount[], disk: string): Mount[] {
   const parts = sysfs.withPartitions(disk);
   return mounts.filter(({ devices }) => devices.some((name) => parts.includes(name)));
-}
-
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder === '/' ? folder : `${folder}/`);
 }
 
 /** The kernel's name for a path under /dev, which may be a link such as /dev/mapper/root. */

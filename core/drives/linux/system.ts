@@ -1,4 +1,4 @@
-import { accessSync, constants, fdatasync, fstatSync } from 'node:fs';
+import { fdatasync, fstatSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { type DescriptorCalls, descriptorCalls } from '../posix/descriptor';
 import { blockingLibcFunction, libcFunction } from '../posix/libc';
@@ -15,7 +15,6 @@ const CDROMEJECT = 0x5309;
 export interface LinuxSystem extends DescriptorCalls {
   sysfs: Sysfs;
   isRoot: boolean;
-  mayOpen(path: string, forWriting: boolean): boolean;
   /** `major:minor` of an open device. */
   numberOf(descriptor: number): string;
   unmount(point: string): Promise<void>;
@@ -35,14 +34,6 @@ export const linuxSystem: LinuxSystem = {
   ...descriptorCalls,
   sysfs: new Sysfs(),
   isRoot: process.geteuid?.() === 0,
-  mayOpen(path, forWriting) {
-    try {
-      accessSync(path, constants.R_OK | (forWriting ? constants.W_OK : 0));
-      return true;
-    } catch {
-      return false;
-    }
-  },
   numberOf: (descriptor) => deviceNumber(fstatSync(descriptor, { bigint: true }).rdev),
   // Never lazily: that would hide a file system that is still being written.
   unmount: (point) => umount2(point, UMOUNT_NOFOLLOW),

@@ -1,9 +1,9 @@
 import { constants } from 'node:fs';
-import { codeOf, messageOf, Refusal } from '../../base/errors';
+import { codeOf, Refusal } from '../../base/errors';
 import type { AccessMode } from '../drive';
 import type { Held, Wanted } from '../helper/protocol';
 import { checkIdentity } from '../identity';
-import { busy, writeProtected } from '../refusals';
+import { busy, notOpened, writeProtected } from '../refusals';
 import { RETRY, retrying } from '../retry';
 import { type Mount, mountAt, mountsOfDisk, readMounts } from './mounts';
 import { nameOfPath } from './sysfs';
@@ -91,5 +91,5 @@ function explain(system: LinuxSystem, drive: Wanted, error: unknown): Error {
   const code = codeOf(error);
   if (code === 'EBUSY' || code === 'EAGAIN') return busy(drive.path, mountsOf(system, drive).at(-1)?.point);
   if (code === 'EROFS') return writeProtected(drive.path);
-  return new Refusal(`${drive.path} could not be opened (${messageOf(error)}). Plug it in again and try once more.`);
+  return notOpened(drive.path, error);
 }

@@ -2,7 +2,8 @@ import { realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf } from '../../base/errors';
 import type { Trace } from '../adapter';
-import { deviceAt, isWithin, type Mount, mountAt } from './mounts';
+import { isWithin } from '../posix/paths';
+import { deviceAt, type Mount, mountAt } from './mounts';
 import type { Sysfs } from './sysfs';
 
 /** File systems that lie on no drive of this computer. Any other without a device is a riddle. */

@@ -1,0 +1,164 @@
+import { realpath } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, resolve } from 'node:path';
+import type { DriveFacts, Inventory, Trace } from '../adapter';
+import { identityOf } from '../identity';
+import { isWithin } from '../posix/paths';
+import { noSuchDrive, notADrive, partOfDrive } from '../refusals';
+import { DISKUTIL, readIdentities, readPlist } from './registry';
+import type { MacSystem } from './system';
+
+interface Volume {
+  DeviceIdentifier: string;
+  Content?: string;
+  VolumeName?: string;
+  MountPoint?: string;
+}
+
+interface WholeDisk extends Volume {
+  Partitions?: Volume[];
+  APFSVolumes?: Volume[];
+  APFSPhysicalStores?: { DeviceIdentifier: string }[];
+}
+
+interface DiskImage {
+  'image-path'?: string;
+  'system-entities'?: { 'dev-entry'?: string }[];
+}
+
+const SYSTEM_PATHS = ['/', '/System/Volumes/Data'];
+const REMOTE_SOURCE = /^(\/\/|map |devfs$|[\w.-]+:\/)/;
+const POOL_MEMBER = /^Apple_(RAID|CoreStorage)$/;
+
+/** `disk3` of `disk3s1s1`, of `/dev/rdisk3`, or of `exfat://disk3s1/NAME`. */
+const wholeOf = (text = ''): string | undefined => /^(?:\/dev\/r?|\w+:\/\/)?(disk\d+)(?:s\d+)*(?:\/|$)/.exec(text)?.[1];
+
+const volumesOf = (disk: WholeDisk): Volume[] => [disk, ...(disk.Partitions ?? []), ...(disk.APFSVolumes ?? [])];
+
+export async function macInventory(system: MacSystem): Promise<Inventory> {
+  // Identities first: if a drive is swapped during the look, its identity is stale, and opening it fails.
+  const identities = await readIdentities(system);
+  const [listed, all, physical, attached] = await Promise.all([
+    system.enumerate(),
+    readPlist<{ AllDisksAndPartitions: WholeDisk[] }>(system, DISKUTIL, ['list', '-plist']),
+    readPlist<{ WholeDisks: string[] }>(system, DISKUTIL, ['list', '-plist', 'physical']),
+    readPlist<{ images: DiskImage[] }>(system, '/usr/bin/hdiutil', ['info', '-plist']).catch(() => undefined),
+  ]);
+  const disks = all?.AllDisksAndPartitions ?? [];
+  const isPhysical = (name: string): boolean => physical?.WholeDisks.includes(name) ?? false;
+  const storesOf = (name: string): string[] =>
+    disks
+      .filter((disk) => disk.DeviceIdentifier === name)
+      .flatMap((disk) => disk.APFSPhysicalStores ?? [])
+      .flatMap((store) => wholeOf(store.DeviceIdentifier) ?? []);
+  const imageOf = (name: string): string | undefined =>
+    attached?.images.find((image) => image['system-entities']?.some((each) => wholeOf(each['dev-entry']) === name))?.[
+      'image-path'
+    ];
+
+  const trace = async (paths: readonly string[], names: readonly string[] = []): Promise<Trace> => {
+    const found = { places: new Set<string>(), complete: true };
+    const followDisk = async (name: string): Promise<void> => {
+      if (found.places.has(name)) return;
+      found.places.add(name);
+      const [stores, image] = [storesOf(name), imageOf(name)];
+      for (const store of stores) await followDisk(store);
+      if (image) await followPath(image);
+      if (!image && stores.length === 0 && !isPhysical(name)) found.complete = false;
+    };
+    const followPath = async (path: string): Promise<void> => {
+      if (found.places.has(path)) return;
+      found.places.add(path);
+      const source = /^\/dev\/r?disk/.test(path) ? path : await sourceOf(system, path);
+      const name = wholeOf(source);
+      if (name) return followDisk(name);
+      if (source !== undefined && REMOTE_SOURCE.test(source)) return;
+      // A quarantined app runs from a mount whose source is the place where it really lies.
+      if (source?.startsWith('/')) return followPath(source);
+      found.complete = false;
+    };
+    for (const name of names) await followDisk(name);
+    for (const path of paths) await followPath(path);
+    return found;
+  };
+
+  const drives = listed.flatMap((drive): DriveFacts[] => {
+    const name = wholeOf(drive.device) ?? '';
+    const identity = identities.get(drive.device);
+    if (!identity || !isPhysical(name) || drive.device !== `/dev/${name}`) return [];
+    const own = disks.filter(({ DeviceIdentifier }) =>
+      [DeviceIdentifier, ...storesOf(DeviceIdentifier)].includes(name),
+    );
+    const volumes = own.flatMap(volumesOf);
+    const mounts = volumes.flatMap(({ MountPoint }) => MountPoint || []);
+    const pooled =
+      volumes.some(({ Content }) => POOL_MEMBER.test(Content ?? '')) ||
+      own.some(({ DeviceIdentifier }) => storesOf(DeviceIdentifier).some((store) => store !== name));
+    const { description, size, logicalBlockSize, busType } = drive;
+    return [
+      {
+        path: drive.device,
+        identity,
+        hardwareId: identityOf(description, size ?? 0, logicalBlockSize),
+        name: description.replace(/ Media$/, ''),
+        size: size ?? 0,
+        sectorSize: logicalBlockSize,
+        bus: busType === 'Secure Digital' ? 'SD' : busType,
+        labels: volumes.flatMap(({ VolumeName }) => VolumeName || []),
+        mounts,
+        removable: drive.isRemovable || busType === 'USB',
+        writeProtected: drive.isReadOnly,
+        places: [name],
+        inUse: mounts.length > 0 || pooled,
+        heldBy: pooled ? 'a RAID set or a volume group, as Disk Utility shows' : undefined,
+      },
+    ];
+  });
+
+  return {
+    list: async () => drives,
+    async find(path) {
+      const node = (await realpath(path).catch(() => path)).replace(/^\/dev\/rdisk/, '/dev/disk');
+      const name = wholeOf(node);
+      const drive = drives.find((each) => each.path === node);
+      if (drive) return drive;
+      if (!name) throw notADrive(path);
+      const exists = disks.flatMap(volumesOf).some(({ DeviceIdentifier }) => `/dev/${DeviceIdentifier}` === node);
+      if (!exists) throw noSuchDrive(path);
+      const lower = isPhysical(name) ? [name] : storesOf(name).filter(isPhysical);
+      throw partOfDrive(
+        path,
+        isPhysical(name) ? 'partition' : 'volume',
+        lower.map((each) => `/dev/${each}`),
+      );
+    },
+    async systemClaims() {
+      const prefix = await system.run('/usr/sbin/sysctl', ['-n', 'vm.swapfileprefix']).catch(() => '');
+      return [
+        { what: 'the running system', ...(await trace(SYSTEM_PATHS)) },
+        { what: 'swap space', ...(await trace([dirname(prefix.trim() || '/private/var/vm/swapfile')])) },
+        { what: 'your home folder', ...(await trace([homedir()])) },
+      ];
+    },
+    async trace(path) {
+      const real = await realpath(path).catch(() => resolve(path));
+      const inside = disks.filter((disk) =>
+        volumesOf(disk).some(({ MountPoint }) => MountPoint && isWithin(MountPoint, real)),
+      );
+      return trace(
+        [real],
+        inside.map(({ DeviceIdentifier }) => DeviceIdentifier),
+      );
+    },
+  };
+}
+
+/** What the file system that holds a path is mounted from. df sees through firmlinks, as a path does not. */
+async function sourceOf(system: MacSystem, path: string): Promise<string | undefined> {
+  try {
+    return /\n(.*?) +\d+ +\d+ +\d+ +\d+% /.exec(await system.run('/bin/df', ['-P', path]))?.[1];
+  } catch (error) {
+    const missing = error instanceof Error && error.message.includes('No such file');
+    return missing && path !== '/' ? sourceOf(system, dirname(path)) : undefined;
+  }
+}

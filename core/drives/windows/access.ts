@@ -1,0 +1,73 @@
+import { Failure, messageOf } from '../../base/errors';
+import type { Access, RawDrive } from '../adapter';
+import type { AccessMode, Drive } from '../drive';
+import { borrow } from '../helper/borrow';
+import type { Held } from '../helper/protocol';
+import { runElevated } from './processes';
+import { describeDisk } from './queries';
+import { type Elevation, startHelper } from './runas';
+import { WIN32 } from './structures';
+import type { WindowsSystem } from './system';
+import { closeAll, lockVolumes, takeDrive } from './take';
+
+let drivesAwake = 0;
+
+export function windowsAccess(
+  system: WindowsSystem,
+  elevation: Elevation = { pipes: '\\\\.\\pipe\\', runElevated },
+): Access {
+  return {
+    open(drives, mode, signal) {
+      const taken = system.isElevated()
+        ? drives.map((drive) => takeDrive(system, drive, mode))
+        : borrow(startHelper(system, elevation, { mode, drives }), drives.length, signal);
+      return taken.map(async (held, index) => rawDrive(system, drives[index] as Drive, mode, await held));
+    },
+
+    /** The user at the console may do all this to removable media, so there is no second prompt. */
+    async eject(drive) {
+      const handles: number[] = [];
+      try {
+        await lockVolumes(system, drive, handles);
+        // Dismounted, it is safe to pull. Many drives that call themselves fixed do not take the command.
+        for (const handle of handles.slice(0, 1))
+          await system.control(handle, WIN32.IOCTL_STORAGE_EJECT_MEDIA).catch(() => {});
+      } catch (error) {
+        throw new Failure(`${messageOf(error)} Or eject it with Safely Remove Hardware.`);
+      } finally {
+        await closeAll(system, handles);
+      }
+    },
+
+    keepAwake() {
+      let held = true;
+      system.keepAwake(++drivesAwake > 0);
+      return () => {
+        if (held) system.keepAwake(--drivesAwake > 0);
+        held = false;
+      };
+    },
+  };
+}
+
+function rawDrive(system: WindowsSystem, drive: Drive, mode: AccessMode, { handle, release }: Held): RawDrive {
+  let layoutDeleted: Promise<unknown> | undefined;
+  return {
+    read: (into, offset) => system.read(handle, into, offset),
+    async write(from, offset) {
+      // Windows blocks writes inside the partitions that it remembers. Deleting them is itself a change to
+      // the disk, so it waits for the first write. It fails on a disk without a table, which is as good.
+      if (mode === 'erase')
+        layoutDeleted ??= system.control(handle, WIN32.IOCTL_DISK_DELETE_DRIVE_LAYOUT).catch(() => {});
+      await layoutDeleted;
+      return system.write(handle, from, offset);
+    },
+    flush: () => system.flush(handle),
+    isPresent: () =>
+      describeDisk(system, handle).then(
+        ({ identity }) => identity === drive.identity,
+        () => false,
+      ),
+    close: release,
+  };
+}

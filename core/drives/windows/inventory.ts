@@ -1,0 +1,114 @@
+import { realpath } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { win32 } from 'node:path';
+import type { DriveFacts, Inventory, Trace } from '../adapter';
+import { noSuchDrive, notADrive, partOfDrive } from '../refusals';
+import { describeDiskAt, diskPath, disksOfVolume, placeVolumes } from './queries';
+import { WIN32 } from './structures';
+import type { WindowsSystem } from './system';
+
+const BUSES: Record<number, string> = {
+  [WIN32.BusTypeScsi]: 'SCSI',
+  [WIN32.BusTypeAta]: 'ATA',
+  [WIN32.BusType1394]: 'FireWire',
+  [WIN32.BusTypeUsb]: 'USB',
+  [WIN32.BusTypeRAID]: 'RAID',
+  [WIN32.BusTypeSata]: 'SATA',
+  [WIN32.BusTypeSd]: 'SD',
+  [WIN32.BusTypeMmc]: 'eMMC',
+  [WIN32.BusTypeVirtual]: 'virtual',
+  [WIN32.BusTypeFileBackedVirtual]: 'virtual',
+  [WIN32.BusTypeSpaces]: 'virtual',
+  [WIN32.BusTypeNvme]: 'NVMe',
+};
+
+const MEMORY_MANAGEMENT = 'SYSTEM\\CurrentControlSet\\Control\\Session Manager\\Memory Management';
+
+export async function windowsInventory(system: WindowsSystem, env = process.env): Promise<Inventory> {
+  const volumes = (await placeVolumes(system)).map((each) => ({ ...each, mounts: system.mountPoints(each.volume) }));
+
+  const describe = async (path: string, writeProtected: boolean): Promise<DriveFacts[]> => {
+    const disk = await describeDiskAt(system, path);
+    if (!disk) return [];
+    const { identity, hardwareId, size, sectorSize } = disk;
+    const bus = BUSES[disk.busType] ?? 'other';
+    const own = volumes.filter(({ disks }) => disks.includes(path));
+    const labels = await Promise.all(own.map(({ volume }) => system.label(volume).catch(() => '')));
+    const spanning = own.find(({ disks }) => disks.length > 1);
+    return [
+      {
+        ...{ path, identity, hardwareId, name: disk.model || `${bus} disk`, size, sectorSize, bus, writeProtected },
+        labels: labels.filter(Boolean),
+        mounts: own.flatMap(({ mounts }) => mounts),
+        // A tablet's built-in storage is on the SD bus too, but its medium is not removable.
+        removable: disk.removableMedia || bus === 'USB' || bus === 'FireWire',
+        places: [path],
+        // A volume without a letter is mounted all the same.
+        inUse: own.length > 0,
+        heldBy: spanning && `the volume ${spanning.mounts[0] ?? spanning.volume}, which spans several disks`,
+      },
+    ];
+  };
+
+  const listed = (await system.enumerate()).filter(({ device }) => device);
+  const drives = (await Promise.all(listed.map(({ device, isReadOnly }) => describe(device, isReadOnly)))).flat();
+
+  const traceVolumes = async (names: readonly (string | undefined)[]): Promise<Trace> => {
+    const local = names.filter((name) => name !== 'remote');
+    const found = await Promise.all(local.map((name) => (name === undefined ? name : disksOfVolume(system, name))));
+    const places = new Set(found.flatMap((disks) => disks ?? []));
+    // What lies under a mounted VHD or a storage space is not known.
+    const isReal = (place: string): boolean => drives.some(({ path, bus }) => path === place && bus !== 'virtual');
+    return { places, complete: found.every(Boolean) && [...places].every(isReal) };
+  };
+  const volumeOf = (path: string): Promise<string | undefined> => system.volumeOf(path).catch(() => undefined);
+  const volumesOf = (paths: readonly (string | undefined)[]): Promise<(string | undefined)[]> =>
+    Promise.all(paths.flatMap((path) => (path ? volumeOf(path) : [])));
+
+  return {
+    list: async () => drives,
+
+    async find(path) {
+      const wanted = physicalPath(path);
+      const drive = drives.find((each) => each.path === wanted);
+      if (drive) return drive;
+      if (wanted) throw noSuchDrive(path);
+      const letter = /^(?:[\\/]{2}[.?][\\/])?([a-z]:)[\\/]?$/i.exec(path)?.[1];
+      if (!letter) throw notADrive(path);
+      const volume = volumes.find(({ mounts }) => mounts.includes(`${letter.toUpperCase()}\\`));
+      throw volume ? partOfDrive(path, 'volume', volume.disks) : noSuchDrive(path);
+    },
+
+    async systemClaims() {
+      const running = await volumesOf([env.SystemRoot ?? 'C:\\Windows', env.ProgramFiles, env.ProgramData]);
+      // The partition that the firmware starts can be on another disk than Windows.
+      const started = system
+        .registryStrings('SYSTEM\\Setup', 'SystemPartition')
+        .map((name) => `\\\\?\\GLOBALROOT${name}`);
+      const pageFiles = system.registryStrings(MEMORY_MANAGEMENT, 'ExistingPageFiles');
+      return [
+        { what: 'the running system', ...(await traceVolumes([...running, ...started])) },
+        {
+          what: 'a page file',
+          ...(await traceVolumes(await volumesOf(pageFiles.map((file) => file.replace(/^\\\?\?\\/, ''))))),
+        },
+        { what: 'your home folder', ...(await traceVolumes(await volumesOf([env.USERPROFILE ?? homedir()]))) },
+      ];
+    },
+
+    async trace(path) {
+      const disk = physicalPath(path);
+      if (disk) return { places: new Set([disk]), complete: true };
+      // This sees through links, junctions and `subst`.
+      const real = await realpath(path).catch(() => win32.resolve(path));
+      const folder = win32.join(real, '\\').toLowerCase();
+      const inside = volumes.filter(({ mounts }) => mounts.some((point) => point.toLowerCase().startsWith(folder)));
+      return traceVolumes([await volumeOf(real), ...inside.map(({ volume }) => volume)]);
+    },
+  };
+}
+
+function physicalPath(path: string): string | undefined {
+  const number = /^[\\/]{2}[.?][\\/]PhysicalDrive(\d+)[\\/]?$/i.exec(path)?.[1];
+  return number === undefined ? undefined : diskPath(Number(number));
+}
