@@ -1,14 +1,20 @@
 // Bundles each program into dist/. `npm run build -- cli` builds the named ones alone.
+import { writeFileSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 import { dependencies } from '../package.json';
+import { licencesOf } from './licences';
+
+/** Each is spread over many files, and loading those one by one took a quarter of a command's start. */
+const BUNDLED = ['commander', 'jsonc-parser', 'zod'];
 
 // The oldest runtime that development supports is Electron 25: Node 18 and Chrome 114.
 const forNode: BuildOptions = {
   platform: 'node',
   target: 'node18',
+  mainFields: ['module', 'main'],
   // As `require`, a lazy import sees all of a CommonJS package's exports, and reaches into the app's archive.
   supported: { 'dynamic-import': false },
-  external: ['electron', ...Object.keys(dependencies)],
+  external: ['electron', ...Object.keys(dependencies).filter((name) => !BUNDLED.includes(name))],
 };
 
 const PROGRAMS: Record<string, BuildOptions> = {
@@ -28,11 +34,20 @@ const PROGRAMS: Record<string, BuildOptions> = {
   },
 };
 
-async function main(wanted: string[]): Promise<void> {
-  const chosen = Object.entries(PROGRAMS).filter(([name]) => wanted.length === 0 || wanted.includes(name));
-  await Promise.all(
-    chosen.map(([name, options]) => build({ ...options, bundle: true, outdir: `dist/${name}`, logLevel: 'warning' })),
-  );
+async function bundle(name: string, options: BuildOptions): Promise<void> {
+  const outdir = `dist/${name}`;
+  const { metafile } = await build({ ...options, bundle: true, metafile: true, outdir, logLevel: 'warning' });
+  const licences = licencesOf(Object.keys(metafile.inputs));
+  if (licences) writeFileSync(`${outdir}/LICENCES.txt`, licences);
 }
 
-main(process.argv.slice(2)).catch(() => process.exit(1));
+async function main(wanted: string[]): Promise<void> {
+  const chosen = Object.entries(PROGRAMS).filter(([name]) => wanted.length === 0 || wanted.includes(name));
+  await Promise.all(chosen.map(([name, options]) => bundle(name, options)));
+}
+
+main(process.argv.slice(2)).catch((error: Error) => {
+  // esbuild has printed its own errors.
+  if (!('errors' in error)) console.error(error);
+  process.exit(1);
+});

@@ -22,11 +22,10 @@ asarUnpack:
 # Both addons use Node-API, so one build serves Node and Electron.
 npmRebuild: false
 
+# grantFileProtocolExtraPrivileges keeps its default, on: the window is a file:// page that loads modules.
 electronFuses:
   # The helper that opens drives is this binary, run as plain Node.
   runAsNode: true
-  # The window is a file:// page.
-  grantFileProtocolExtraPrivileges: true
   enableNodeOptionsEnvironmentVariable: false
   enableNodeCliInspectArguments: false
   onlyLoadAppFromAsar: true

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { version } from '../../package.json';
 
-export { version as VERSION } from '../../package.json';
+export const VERSION: string = version;
 
 /** The folder that holds package.json: a checkout, an installed package or the app's archive. */
 export function installationRoot(): string {
