@@ -41,7 +41,9 @@ export function commandLine({ arch, accelerator, firmware, window }: Hardware, w
     // The firmware would wait some seconds for a key.
     ['-boot', 'menu=on,splash-time=0'],
     ['-blockdev', JSON.stringify({ 'node-name': 'stick', driver: 'nbd', ...nbd })],
-    ['-device', 'qemu-xhci', '-device', `usb-storage,drive=stick,removable=on,bootindex=0,${sectors}`],
+    // `usb-storage` is these two in one, but in QEMU 7 it drops the sector size without a word.
+    ['-device', 'qemu-xhci', '-device', 'usb-bot,id=usb'],
+    ['-device', `scsi-hd,bus=usb.0,drive=stick,removable=on,bootindex=0,${sectors}`],
     ['-device', arm ? 'ramfb' : 'VGA', '-display', window ?? 'none'],
     window ? ['-device', 'usb-kbd', '-device', 'usb-tablet'] : ['-no-reboot'],
     ['-serial', serial.type === 'unix' ? `unix:${serial.path}` : `tcp:${serial.host}:${serial.port}`],

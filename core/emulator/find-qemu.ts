@@ -5,25 +5,26 @@ import { promisify } from 'node:util';
 import type { Architecture } from '../base/architecture';
 import { EmulatorMissing, howToInstall } from './missing';
 
-export const QEMU_TARGETS: Record<Architecture, string> = { x64: 'x86_64', ia32: 'i386', aa64: 'aarch64' };
-
 const WINDOW_BACKENDS = ['cocoa', 'gtk', 'sdl'];
 const HELP_LIMIT_MS = 30_000;
 
 export function findQemu(arch: Architecture): string {
   const { env, platform } = process;
-  const name = `qemu-system-${QEMU_TARGETS[arch]}${platform === 'win32' ? '.exe' : ''}`;
+  // Machines with 32-bit firmware have 64-bit processors, and may start a 64-bit kernel.
+  const name = `qemu-system-${arch === 'aa64' ? 'aarch64' : 'x86_64'}${platform === 'win32' ? '.exe' : ''}`;
   if (env.BOOTPROOF_QEMU) {
     const chosen = resolve(env.BOOTPROOF_QEMU);
     const program = [join(chosen, name), chosen].find(isProgram);
     if (program) return program;
-    throw new EmulatorMissing(`BOOTPROOF_QEMU names ${chosen}, which is neither QEMU nor a folder with ${name}.`);
+    throw new EmulatorMissing(
+      `BOOTPROOF_QEMU names ${chosen}, which is neither QEMU nor a folder with ${name}. ${howToInstall(arch, platform)}`,
+    );
   }
 
   const folders = [...(env.PATH ?? '').split(delimiter), ...usualFolders()].filter(isAbsolute);
   const programs = folders.map((folder) => join(folder, name));
   // The RHEL family ships one QEMU, for the host's own processor, under a name of its own.
-  if (arch === (process.arch === 'arm64' ? 'aa64' : 'x64')) programs.push('/usr/libexec/qemu-kvm');
+  if ((arch === 'aa64') === (process.arch === 'arm64')) programs.push('/usr/libexec/qemu-kvm');
   const program = programs.find(isProgram);
   if (program) return program;
   throw new EmulatorMissing(

@@ -12,6 +12,8 @@ export const PLACEHOLDER_GUID = '00000000-0000-0000-0000-000000000000';
 export function bindEntries({ entries }: StickContents, guidOf: (iso: IsoContents) => string): BootEntry[] {
   return entries.map(({ entry, bind }, index) => ({
     ...(bind ? bind.to(guidOf(bind.iso)) : entry),
+    // Firmware fonts have "é", but no accent to put on an "e", which is how macOS spells it.
+    title: entry.title?.normalize('NFC'),
     sortKey: String(index + 1).padStart(4, '0'),
   }));
 }

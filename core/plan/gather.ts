@@ -7,6 +7,7 @@ import type { Content } from '../disk/content';
 import { hostFile } from '../disk/host-file';
 import { clashWarnings } from '../isos/pinning';
 import type { LoadedRecipe } from '../recipe/load';
+import { lookAlikeWarnings } from '../recipe/look-alikes';
 import { RecipeError } from '../recipe/problems';
 import { parseRecipe } from '../recipe/rules';
 import { DEFAULTS, type Recipe, type RecipeEntry } from '../recipe/schema';
@@ -41,6 +42,7 @@ export async function gatherContents(loaded: LoadedRecipe, options: GatherOption
 export async function draftContents(loaded: LoadedRecipe, options: GatherOptions): Promise<StickContents> {
   const { recipe } = loaded;
   const draft = new Draft(loaded, options.stick);
+  draft.warnings.push(...lookAlikeWarnings(recipe));
 
   const opened: (OpenedIso | undefined)[] = [];
   for (const [index, entry] of recipe.entries.entries()) {

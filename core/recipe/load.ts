@@ -13,6 +13,8 @@ export interface LoadedRecipe {
   baseDir: string;
   /** What a message calls it. */
   name: string;
+  /** The file that it was read from, which a job must not erase. */
+  file?: string;
 }
 
 const MAX_RECIPE_BYTES = 16 * MiB;
@@ -20,7 +22,7 @@ const MAX_DEPTH = 16;
 const LENIENT = { allowTrailingComma: true };
 
 const SYNTAX_ERRORS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
-  InvalidSymbol: 'keys and text need straight double quotes (")',
+  InvalidSymbol: 'this is not JSON, in which keys and text need straight double quotes (")',
   InvalidEscapeCharacter: 'a backslash must be written twice (\\\\); in a path, / does as well',
   InvalidUnicode: 'a backslash must be written twice (\\\\); in a path, / does as well',
   InvalidCharacter: 'text holds a tab or another control character',
@@ -36,7 +38,9 @@ const SYNTAX_ERRORS: Partial<Record<ReturnType<typeof printParseErrorCode>, stri
 };
 
 export async function loadRecipe(path: string): Promise<LoadedRecipe> {
-  return { recipe: parseRecipe(await readRecipeJson(path)), baseDir: dirname(resolve(path)), name: basename(path) };
+  const recipe = parseRecipe(await readRecipeJson(path));
+  const file = (await stat(path)).isFile() ? resolve(path) : undefined;
+  return { recipe, baseDir: dirname(resolve(path)), name: basename(path), file };
 }
 
 /** The file's value before any rule is applied, for an editor that shows the problems in place. */

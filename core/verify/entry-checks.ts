@@ -11,6 +11,7 @@ export interface EntryProgram {
   id: string;
   path: string;
   content: Content;
+  devicetree?: string;
 }
 
 /** Each entry's files are present, loadable and of the stated architecture. Also gives the programs that are. */
@@ -34,7 +35,7 @@ export async function checkEntries(
     try {
       const { content, architecture } = await loadableProgram(volume, path, entry.architecture);
       const message = `${name} starts ${path} (${architecture}).`;
-      const program = { id: entry.id, path, content };
+      const program = { id: entry.id, path, content, devicetree: entry.devicetree };
       for (path of [...entry.initrd, ...(entry.devicetree ? [entry.devicetree] : [])]) await presentFile(volume, path);
       programs.push(program);
       checks.push({ id, status: 'pass', message });

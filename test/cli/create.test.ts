@@ -185,3 +185,29 @@ describe('paths as people type them', () => {
     );
   });
 });
+
+describe('text as people paste it', () => {
+  const stickWith = (entry) => {
+    const folder = scratch();
+    const recipe = saveRecipe(folder, { entries: [{ id: 'a', efi: factsProgram(), ...entry }] });
+    const { stderr } = bootproof(['create', recipe, '--to', 'a.img'], { cwd: folder });
+    return { stderr, config: readFromStick(join(folder, 'a.img'), '/loader/entries/a.conf') };
+  };
+
+  test('has the accents of a title composed, and no warning', () => {
+    const { stderr, config } = stickWith({ title: 'Me\u0301moire', options: 'name="é" --quiet' });
+    expect(config).toContain('title M\u00e9moire\n');
+    expect(stderr).not.toContain('warning');
+  });
+
+  test.each([
+    ['quiet\u00a0splash', 'Character 6 is a no-break'],
+    ['name=\u201cx\u201d', 'Character 6 is a curly quote'],
+    ['\u2013quiet', 'Character 1 is a typographic dash'],
+    ['a\u200b', 'Character 2 is an invisible character'],
+  ])('keeps the options %j as they are, with a warning', (options, warning) => {
+    const { stderr, config } = stickWith({ options });
+    expect(stderr).toContain(`warning: entries[0].options: ${warning}`);
+    expect(config).toContain(`options ${options}\n`);
+  });
+});
