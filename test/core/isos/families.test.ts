@@ -38,7 +38,7 @@ const EXPECTED: Record<Shape, { family: string; title: string; line: string; oth
   mint: {
     family: 'casper',
     title: 'Start Linux Mint 22 Cinnamon 64-bit',
-    line: `/casper/vmlinuz /casper/initrd.lz | boot=casper username=mint iso-scan/filename= quiet splash <live-media=${DEVICE} nopersistent >--`,
+    line: `/casper/vmlinuz /casper/initrd.lz | boot=casper uuid=6e72f523 username=mint iso-scan/filename= quiet splash <live-media=${DEVICE} nopersistent >--`,
     others: ['memory-test'],
   },
   fedora40: {
@@ -81,7 +81,7 @@ const EXPECTED: Record<Shape, { family: string; title: string; line: string; oth
     family: 'archiso',
     title: 'Boot SystemRescue using default options',
     line: `/sysresccd/boot/x86_64/vmlinuz /sysresccd/boot/intel_ucode.img /sysresccd/boot/x86_64/sysresccd.img | archisobasedir=sysresccd archisolabel=RESCUE1100 iomem=relaxed< archisodevice=${DEVICE}>`,
-    others: ['start-efi-shell'],
+    others: ['memtest86', 'start-efi-shell'],
   },
   alpine: {
     family: 'alpine',

@@ -91,7 +91,7 @@ const mint: IsoOptions = {
     'casper/initrd.lz': 'casper',
     'boot/memtest.efi': memtest,
     'boot/grub/grub.cfg': `
-      ${entry('"Start Linux Mint 22 Cinnamon 64-bit" --class linuxmint', '/casper/vmlinuz boot=casper username=mint iso-scan/filename=$iso_path quiet splash --', '/casper/initrd.lz')}
+      ${entry('"Start Linux Mint 22 Cinnamon 64-bit" --class linuxmint', '/casper/vmlinuz boot=casper uuid=6e72f523 username=mint iso-scan/filename=$iso_path quiet splash --', '/casper/initrd.lz')}
       ${FIRMWARE}
       menuentry "Memory test" { linux /boot/memtest.efi; }`,
   },
@@ -164,6 +164,7 @@ const openSuseLive: IsoOptions = {
         $linux ($root)/boot/x86_64/loader/linux $extra_cmdline $isoboot splash=silent root=live:CDLABEL=openSUSE_Tumbleweed_KDE_Live rd.live.image
         initrdefi ($root)/boot/x86_64/loader/initrd
       }
+      if [ -n "$extra_cmdline" ]; then submenu "Bootable snapshot" { menuentry "Roll back" { true; }; }; fi
       hiddenentry "Text mode" --hotkey "t" { terminal_output console; }`,
   },
 };
@@ -216,13 +217,17 @@ const systemRescue: IsoOptions = {
     'sysresccd/boot/intel_ucode.img': 'intel',
     'sysresccd/boot/x86_64/sysresccd.img': 'archiso',
     'EFI/shell.efi': efiProgram({ data: 'shell' }),
-    'boot/grub/grubsrcd.cfg': `if [ -z "$loopback" ]; then
+    'EFI/memtest.efi': memtest,
+    'boot/grub/loopback.cfg': 'archiso_param="img_loop=$iso_path"\nsource /boot/grub/grubsrcd.cfg',
+    'boot/grub/grubsrcd.cfg': `if [ -z "$archiso_param" ]; then
         archiso_param="archisolabel=RESCUE1100"
-      else
-        archiso_param="img_loop=$iso_path"
       fi
-      ${entry('"Boot SystemRescue using default options"', '/sysresccd/boot/x86_64/vmlinuz archisobasedir=sysresccd $archiso_param iomem=relaxed', '/sysresccd/boot/intel_ucode.img /sysresccd/boot/x86_64/sysresccd.img')}
-      menuentry "Start EFI Shell" { insmod chain; chainloader /EFI/shell.efi; }`,
+      eval "
+      ${entry("'Boot SystemRescue using default options'", '/sysresccd/boot/x86_64/vmlinuz archisobasedir=sysresccd $archiso_param iomem=relaxed', '/sysresccd/boot/intel_ucode.img /sysresccd/boot/x86_64/sysresccd.img')}
+      source /boot/grub/custom.cfg
+      menuentry 'Memtest86+' { linux /EFI/memtest.efi keyboard=both; }
+      menuentry 'Start EFI Shell' { insmod chain; chainloader /EFI/shell.efi; }
+      " # all of it is one word`,
   },
 };
 

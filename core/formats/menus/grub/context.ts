@@ -105,10 +105,14 @@ export class Context {
     this.spend(STEPS_PER_LOOKUP);
     if (!this.scripts.has(path)) {
       const text = await this.readText(path);
-      const script = text === undefined ? undefined : parseScript(text, () => this.spend(STEPS_PER_PARSED_PART));
-      if (script?.faultLine) this.fault ??= `Line ${script.faultLine} of ${path} has a syntax error.`;
-      this.scripts.set(path, script?.statements);
+      this.scripts.set(path, text === undefined ? undefined : this.parse(text, path));
     }
     return this.scripts.get(path);
+  }
+
+  parse(text: string, name: string): Statement[] {
+    const { statements, faultLine } = parseScript(text, () => this.spend(STEPS_PER_PARSED_PART));
+    if (faultLine) this.fault ??= `Line ${faultLine} of ${name} has a syntax error.`;
+    return statements;
   }
 }

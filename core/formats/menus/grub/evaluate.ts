@@ -95,6 +95,12 @@ async function command(
       const path = context.pathOf(args[0] ?? '', scope);
       return path !== undefined && evaluateFile(path, scope, context, depth);
     }
+    case 'eval': {
+      // SystemRescue's whole menu is one such string. Unlike a file, it is parsed anew each time.
+      const text = args.join(' ');
+      context.spend(text.length);
+      return evaluate(context.parse(text, 'an `eval` in its menu'), scope, context, depth + 1);
+    }
     case 'normal':
     case 'configfile': {
       const path = context.pathOf(args[0] ?? `${scope.variables.get('prefix')}/grub.cfg`, scope);

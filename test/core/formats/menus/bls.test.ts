@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FormatError } from '../../../../core/base/errors';
 import { readBlsMenu } from '../../../../core/formats/menus/bls';
 import { matchesWildcard } from '../../../../core/formats/menus/wildcard';
 import { paperMedium } from './paper-medium';
@@ -26,4 +27,28 @@ test('a wildcard matches what the regular expression for it matches', () => {
   const agree = (name: string, pattern: string) =>
     matchesWildcard(name, pattern) === new RegExp(`^${pattern.replaceAll('*', '.*')}$`).test(name);
   fc.assert(fc.property(textOf('a', 'b'), textOf('a', 'b', '*'), agree), { seed: 6, numRuns: 2000 });
+});
+
+test('any entry files give a menu or a FormatError', async () => {
+  const keys = 'title sort-key version linux efi initrd options devicetree architecture default timeout # __proto__';
+  const value = fc.oneof(fc.constantFrom('', '/k', '\\k', '../..', '*', '@saved', '-1'), fc.string({ unit: 'binary' }));
+  const line = fc.tuple(fc.constantFrom(...keys.split(' ')), value).map((words) => words.join(' '));
+  const file = fc.oneof(
+    fc.array(line).map((lines) => lines.join('\n')),
+    fc.uint8Array(),
+  );
+  const path = fc.oneof(
+    fc.constant('loader/loader.conf'),
+    fc.string({ unit: 'binary', maxLength: 4 }).map((name) => `loader/entries/${name}.conf`),
+  );
+  let items = 0;
+  const check = (files: Record<string, string | Uint8Array>) =>
+    readBlsMenu(paperMedium(files)).then(
+      (menu) => {
+        items += menu.items.length;
+      },
+      (error) => void expect(error).toBeInstanceOf(FormatError),
+    );
+  await fc.assert(fc.asyncProperty(fc.dictionary(path, file), check), { seed: 6, numRuns: 300 });
+  expect(items).toBeGreaterThan(100);
 });

@@ -52,6 +52,11 @@ test('a submenu sees every variable, and a configfile only the exported ones', a
   ]);
 });
 
+test('the items of an `eval` get the values that its variables had then', async () => {
+  const script = `a=early; eval "menuentry 'An item' {\n linux /k $a \\$a\n}"; a=late`;
+  expect(await itemsOf(script)).toMatchObject([{ title: 'An item', options: 'early late' }]);
+});
+
 test('an item that leads back to the main menu is no loop', async () => {
   const script = 'menuentry a { linux /k; }; menuentry Back { configfile $prefix/grub.cfg; }';
   expect(await itemsOf(script)).toHaveLength(1);
@@ -108,6 +113,8 @@ describe('refuses', () => {
     ['a file that sources itself', 'source $prefix/grub.cfg', /includes itself/],
     ['a file that goes on to itself', 'configfile $prefix/grub.cfg', /includes itself/],
     ['a function that calls itself', 'function f { f; f; }; f', /includes itself/],
+    ['an `eval` of itself', `a='eval "$a"'; eval "$a"`, /includes itself/],
+    ['an endless `eval` of syntax errors', `while true; do eval '${'|;'.repeat(4000)}'; done`, /loop/],
     ['a submenu that holds itself', 'function f { submenu s { f; }; }; f', /includes itself/],
     ['deep nesting', 'if true; then '.repeat(10_000), /nested/],
     ['deep brackets', `test ${'( '.repeat(5000)}`, /nested/],
@@ -127,7 +134,7 @@ describe('refuses', () => {
 test('any script gives a menu or a FormatError', async () => {
   const words = `menuentry submenu { } { } if then elif else fi for in do done while until function f set a=b $a "$@" $1
     \${a} [ ] ( ) ! -o -e = linux initrd chainloader /k /boot/* source configfile $prefix/grub.cfg search --set probe
-    loopback shift -1 return break continue boot constructor __proto__ " ' \\ $ # | ; ; ; \0`.split(/[ \n]+/);
+    eval loopback shift -1 return break continue boot constructor __proto__ " ' \\ $ # | ; ; ; \0`.split(/[ \n]+/);
   const script = fc.array(
     fc.oneof(fc.constantFrom(...words, '\n', '\n', '\n'), fc.constantFrom(...words), fc.string()),
     { size: 'large' },
@@ -138,4 +145,39 @@ test('any script gives a menu or a FormatError', async () => {
     }
   };
   await fc.assert(fc.asyncProperty(script, check), { seed: 6, numRuns: 400 });
+});
+
+test('any well-formed script gives a menu or a FormatError', async () => {
+  const words = `a b a=$a$b b=x $a "$b" $@ "$@" $0 $1 $# $? "" ( ) ] ! -o -e -z = -lt -1 9 /k /* (loop)/k +1 /more.cfg
+    $prefix/grub.cfg --set --set=a -s --label --id default=1 'default=0>1' loop 'linux' "menuentry x { $a; }"`;
+  const names = `linux linux initrd chainloader devicetree set unset export read setparams shift test [ ! search probe
+    search.file loopback regexp loadfont source configfile normal eval boot break continue return f $a a=eval false`;
+  const word = fc.constantFrom(...(words.match(/"[^"]*"|\S+/g) as string[]));
+  const args = fc.array(word, { maxLength: 4 }).map((list) => list.join(' '));
+  const command = fc.tuple(fc.constantFrom(...names.split(/\s+/)), args).map((parts) => parts.join(' '));
+  const BLOCKS: ((words: string, body: string) => string)[] = [
+    (words, body) => `menuentry ${words} {\n${body}\n}`,
+    (words, body) => `menuentry ${words} {\nlinux /k ${words}\n${body}\n}`,
+    (words, body) => `submenu ${words} {\n${body}\n}`,
+    (words, body) => `if [ ${words} ]; then ${body}\nfi`,
+    (words, body) => `for a in ${words}; do ${body}\ndone`,
+    (words, body) => `while shift ${words}; do ${body}\nbreak; done`,
+    (_, body) => `function f {\n${body}\n}`,
+  ];
+  const scriptOf = (depth: number): fc.Arbitrary<string> => {
+    const block = () =>
+      fc.tuple(fc.constantFrom(...BLOCKS), args, scriptOf(depth - 1)).map(([make, words, body]) => make(words, body));
+    const statement = depth > 0 ? fc.oneof(command, block()) : command;
+    return fc.array(statement, { minLength: 1, maxLength: 4 }).map((lines) => lines.join('\n'));
+  };
+  let items = 0;
+  const check = (script: string, more: string) =>
+    read(script, { 'more.cfg': more, k: 'kernel' }).then(
+      (menu) => {
+        items += menu.items.length;
+      },
+      (error) => void expect(error).toBeInstanceOf(FormatError),
+    );
+  await fc.assert(fc.asyncProperty(scriptOf(3), scriptOf(1), check), { seed: 6, numRuns: 500 });
+  expect(items).toBeGreaterThan(100);
 });

@@ -42,6 +42,7 @@ unset sourced; note "$sourced"
 if search --no-floppy --file --set=dev /none; then note yes; else note no; fi; note "$dev"
 if search --no-floppy --set=dev -l TEST; then note yes; fi; if [ -f ($dev)/empty ]; then note there; fi
 probe --set id --fs-uuid "$root"; probe -l --set=name $root; note $id $name
+e=first; eval "e=second§note $e \$e 'a  b'" '; note' $e; note $e; if eval false; then note yes; else note no; fi
 if cpuid -l; then note long; fi
 `
   .replaceAll('@{', '${')
@@ -71,9 +72,10 @@ test("reads scripts and builds a kernel's command line as Debian's GRUB does und
   expect(fault).toBeUndefined();
 
   const grub = debianFile('grub-efi-amd64-signed', 'usr/lib/grub/x86_64-efi-signed/gcdx64.efi.signed');
-  const forGrub = `set timeout=0\n${script(() => 'echo "<<$noted>>"')}`;
+  const forGrub = `set timeout=0\ninsmod /eval.mod\n${script(() => 'echo "<<$noted>>"')}`;
   const iso = makeIso({
     files: { ...files, 'boot/vmlinuz-a': readFileSync(installer().linux), 'boot/grub/grub.cfg': forGrub },
+    grafts: { 'eval.mod': debianFile('grub-efi-amd64-bin', 'usr/lib/grub/x86_64-efi/eval.mod') },
     efiImage: { 'EFI/BOOT/BOOTX64.EFI': readFileSync(grub) },
   });
   await withMachine({ disks: [iso] }, async (machine) => {
