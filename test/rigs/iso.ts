@@ -1,5 +1,6 @@
 import { mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import fc from 'fast-check';
 import { scratch } from './scratch';
 import { run } from './tools';
 
@@ -24,11 +25,7 @@ export const ISO_UUID = '2024-03-01-16-44-06-00';
 /** Masters an ISO with xorriso, in a folder of its own, and gives its path. */
 export function makeIso(options: IsoOptions, name = 'test.iso') {
   const { label = 'TEST', files = {}, grafts = {}, links = {}, efiImage, flags = ['-R', '-J'] } = options;
-  const tree = scratch(files);
-  for (const [path, target] of Object.entries(links)) {
-    mkdirSync(dirname(join(tree, path)), { recursive: true });
-    symlinkSync(target, join(tree, path));
-  }
+  const tree = treeWithLinks(files, links);
   const iso = join(scratch(), name);
   const boot = efiImage
     ? [
@@ -48,6 +45,26 @@ export function makeIso(options: IsoOptions, name = 'test.iso') {
   ]);
   rmSync(tree, { recursive: true });
   return iso;
+}
+
+export function treeWithLinks(files: Files, links: Record<string, string>) {
+  const tree = scratch(files);
+  for (const [path, target] of Object.entries(links)) {
+    mkdirSync(dirname(join(tree, path)), { recursive: true });
+    symlinkSync(target, join(tree, path));
+  }
+  return tree;
+}
+
+/** Copies of an ISO with a few bytes changed. Most of an ISO is padding, so the changes fall on or near the rest. */
+export function damagedIso(whole: Buffer) {
+  const used = [...whole.keys()].filter((at) => whole[at] !== 0 && whole[at] !== 0x20);
+  const change = fc.tuple(fc.nat(used.length - 1), fc.nat(3), fc.oneof(fc.nat(255), fc.nat(40)));
+  return fc.array(change, { minLength: 1, maxLength: 24, size: 'max' }).map((changes) => {
+    const bytes = Buffer.from(whole);
+    for (const [index, shift, value] of changes) bytes[(used[index] as number) + shift] = value;
+    return bytes;
+  });
 }
 
 function fatImage(files: Files) {

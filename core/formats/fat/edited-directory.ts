@@ -35,6 +35,8 @@ export class EditedDirectory {
   private readonly promised = new Set<number>();
   /** For each length of name, the slot before which there is no room for it. */
   private readonly searchFrom = new Map<number, number>();
+  /** The short names that were in use before the slots were promised. */
+  private shortNamesBefore?: Set<string>;
   private endSlot: number;
   private promisedEnd = 0;
 
@@ -79,16 +81,12 @@ export class EditedDirectory {
 
   /** A source of short names for the children that have none yet. */
   shortNames(): ShortNames {
-    const inUse = [...this.children.values()].flatMap(({ shortName }) =>
-      shortName ? readableShortName(shortName) : [],
-    );
-    return new ShortNames([...this.children.keys(), ...inUse]);
+    return new ShortNames([...this.children.keys(), ...this.shortNamesInUse()]);
   }
 
   hasShortName(name: string): boolean {
-    if (!/^[^.]{1,6}~\d+(\.[^.]{1,3})?$/.test(name)) return false;
-    const folded = foldName(name);
-    return [...this.children.values()].some(({ shortName }) => shortName && readableShortName(shortName) === folded);
+    this.shortNamesBefore ??= new Set(this.shortNamesInUse());
+    return this.shortNamesBefore.has(foldName(name));
   }
 
   /** Finds free slots in a row for a name, which may lie beyond the last cluster. */
@@ -129,6 +127,7 @@ export class EditedDirectory {
     this.endSlot = Math.max(this.endSlot, this.promisedEnd);
     this.promised.clear();
     this.searchFrom.clear();
+    this.shortNamesBefore = undefined;
   }
 
   /** The first slot of a name that shares a sector with its short entry. From there on it changes in one write. */
@@ -159,6 +158,10 @@ export class EditedDirectory {
       sink(offset + (at % clusterSize), Buffer.from(this.bytes.subarray(at, at + sectorSize)));
     }
     this.changedSectors.clear();
+  }
+
+  private shortNamesInUse(): string[] {
+    return [...this.children.values()].flatMap(({ shortName }) => (shortName ? readableShortName(shortName) : []));
   }
 
   private touch(firstSlot: number, endSlot: number): void {

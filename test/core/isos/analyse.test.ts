@@ -7,7 +7,7 @@ import { contentOfBytes, readContent } from '../../../core/disk/content';
 import { analyseIso } from '../../../core/isos/analyse';
 import { FlashInstead } from '../../../core/isos/linux-iso';
 import { debianFile } from '../../rigs/debian';
-import { type IsoOptions, makeIso } from '../../rigs/iso';
+import { damagedIso, type IsoOptions, makeIso } from '../../rigs/iso';
 import { efiProgram, linuxKernel } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
 import { analysed } from './analysed';
@@ -159,21 +159,13 @@ describe('damage', () => {
     'any change to the bytes of %s gives items or a refusal',
     async (name) => {
       const whole = readFileSync(makeIso(SHAPES[name]));
-      const used = [...whole.keys()].filter((at) => whole[at] !== 0 && whole[at] !== 0x20);
-      const changes = fc.array(fc.tuple(fc.nat(used.length - 1), fc.nat(3), fc.nat(255)), {
-        minLength: 1,
-        maxLength: 24,
-        size: 'max',
-      });
       const outcomes = new Set<string>();
-      const check = async (list: number[][]) => {
-        const bytes = Buffer.from(whole);
-        for (const [index, shift, value] of list) bytes[used[index] + shift] = value;
+      const check = async (bytes: Buffer) => {
         const outcome = await analyseBytes(bytes).catch((error) => error);
         if (outcome instanceof Error) expect(outcome).toBeInstanceOf(Refusal);
         outcomes.add(outcome.kind ?? 'refused');
       };
-      await fc.assert(fc.asyncProperty(changes, check), { seed: 6, numRuns: 300, unbiased: true });
+      await fc.assert(fc.asyncProperty(damagedIso(whole), check), { seed: 6, numRuns: 300, unbiased: true });
       expect(outcomes).toEqual(new Set(['linux', 'refused']));
     },
   );

@@ -12,7 +12,7 @@ import { type FatEntry, type FatVolume, openFat } from '../../../../core/formats
 import type { MemoryDisk } from '../../../rigs/memory-disk';
 import { scratch } from '../../../rigs/scratch';
 import { run, seededBytes } from '../../../rigs/tools';
-import { patch, treeOf, volumeInMemory } from './volumes';
+import { damagedCopy, patch, randomDamage, treeOf, volumeInMemory } from './volumes';
 
 const FILES = {
   '/boot/kernel image': seededBytes(1500, 1),
@@ -135,16 +135,11 @@ test('a drive that fails under fatfs is not taken for a missing file', async () 
 });
 
 test('random damage gives findings or a FormatError, in every reader', async () => {
-  const { fatOffsets, dataOffset } = volume.geometry;
-  const within = (min: number, size: number) => fc.integer({ min, max: min + size - 1 });
-  const offset = fc.oneof(within(11, 42), within(fatOffsets[0], 128), within(dataOffset, 6 * 512));
-  const byte = fc.oneof(fc.nat(255), fc.nat(16), fc.constantFrom(0xe5, 0xff, 0x41));
   const tolerate = (error: unknown) => void expect(error).toBeInstanceOf(FormatError);
   let damaged = 0;
   await fc.assert(
-    fc.asyncProperty(fc.array(fc.tuple(offset, byte), { minLength: 1, maxLength: 8 }), async (changes) => {
-      const disk = sound.clone();
-      for (const [at, value] of changes) await patch(disk, at, (bytes) => bytes.writeUInt8(value));
+    fc.asyncProperty(randomDamage(volume.geometry), async (changes) => {
+      const disk = await damagedCopy(sound, changes);
       await readThroughFatfs(disk, 512, Object.keys(FILES)).catch(tolerate);
       const opened = await openFat(disk).catch(tolerate);
       if (!opened) return;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FormatError, Refusal } from '../../../../core/base/errors';
 import { MiB } from '../../../../core/base/sizes';
 import { checkFat } from '../../../../core/formats/fat/check';
 import { FatEditor } from '../../../../core/formats/fat/editor';
@@ -11,12 +12,14 @@ import type { MemoryDisk } from '../../../rigs/memory-disk';
 import { powerCuts } from '../../../rigs/power-cuts';
 import { run, seededBytes } from '../../../rigs/tools';
 import {
+  damagedCopy,
   digestsOf,
   digestsThroughMtools,
   digestsThroughReader,
   type Files,
   fsck,
   patch,
+  randomDamage,
   randomFiles,
   saveDisk,
   TIME,
@@ -116,6 +119,17 @@ test('does not bring back what lay behind the end of a folder', async () => {
   expect(Object.keys(await digestsThroughReader(disk))).toEqual(['/A', '/B']);
 });
 
+test('adds ten thousand similar names to a folder that has as many, some of them shaped like short names', async () => {
+  const named = (nameOf: (index: number) => string) =>
+    Object.fromEntries(Array.from({ length: 5000 }, (_, index) => [`/p/${nameOf(index)}`, '']));
+  const old = { ...named((index) => `holiday ${index}.jpg`), ...named((index) => `A~${index}`) };
+  const added = { ...named((index) => `holiday ${index}b.jpg`), ...named((index) => `B~${index}`) };
+  const disk = await edited(await volumeInMemory(treeOf(old)), (editor) => editor.edit({ put: put(added) }));
+  expect(await checkFat(await openFat(disk))).toEqual([]);
+  const listed = run('mdir', ['-b', '-i', saveDisk(disk), '::/p']).replaceAll('::', '');
+  expect(listed.trim().split('\n')).toEqual(Object.keys({ ...old, ...added }));
+});
+
 test('writes only the sectors of a file that differ', async () => {
   const bytes = seededBytes(100_000);
   const disk = (await volumeInMemory(treeOf({ '/list': bytes }))).clone();
@@ -141,4 +155,26 @@ test('refuses a volume whose FATs differ about a file, since it cannot know whic
   const disk = await volumeInMemory(treeOf({ '/file': seededBytes(2000) }));
   await patch(disk, (await openFat(disk)).geometry.fatOffsets[0] + 3 * 4, (at) => at.writeUInt8(5));
   await expect(edited(disk, async () => {})).rejects.toThrow('The FATs differ in the chain of clusters of /file.');
+});
+
+test('a volume with random damage is refused untouched, or edited with no harm to any file', async () => {
+  const sound = await volumeInMemory(
+    treeOf({ '/dir/a long name': seededBytes(1500), '/dir/B': 'b', '/dir/sub/empty': '', '/in the root': 'r' }),
+  );
+  const added = { '/dir/another long name': seededBytes(3000, 'new'), '/new/file': 'n' };
+  let edits = 0;
+  const check = async (changes: [number[], number][]) => {
+    const before = await damagedCopy(sound, changes);
+    const disk = before.clone();
+    const refusal = await edited(disk, (editor) => editor.edit({ put: put(added) })).catch((error) => error);
+    if (refusal instanceof FormatError || refusal instanceof Refusal) return void expect(disk.log).toEqual([]);
+    expect(refusal).toBe(disk);
+    edits++;
+    const digestsIn = async (one: MemoryDisk) => Object.values(await digestsThroughReader(one)).sort();
+    expect(await digestsIn(disk)).toEqual([...(await digestsIn(before)), ...Object.values(digestsOf(added))].sort());
+    expect((await checkFat(await openFat(disk))).filter(({ severity }) => severity === 'fail')).toEqual([]);
+  };
+  const damage = randomDamage((await openFat(sound)).geometry);
+  await fc.assert(fc.asyncProperty(damage, check), { seed: 7, numRuns: 300, endOnFailure: true });
+  expect(edits).toBeGreaterThan(30);
 });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { contentOfBytes, readContent } from '../../../../core/disk/content';
 import type { Disk } from '../../../../core/disk/disk';
+import type { FatGeometry } from '../../../../core/formats/fat/geometry';
 import { type FatFormat, type FatTree, layOutFat, smallestFatSize } from '../../../../core/formats/fat/layout';
 import { foldName, nameProblem } from '../../../../core/formats/fat/names';
 import { openFat } from '../../../../core/formats/fat/volume';
@@ -117,3 +118,25 @@ export const randomFiles = fc
       [...unique.values()].map(({ folder, name, size }) => [`${folder}/${name}`, seededBytes(size, name)]),
     );
   });
+
+/** Bytes to change in the boot sector, at the start of one FAT or both, and in the first clusters. */
+export function randomDamage({ fatOffsets, dataOffset }: FatGeometry) {
+  const within = (size: number, ...starts: number[]) => fc.nat(size - 1).map((at) => starts.map((start) => start + at));
+  const offsets = fc.oneof(
+    within(42, 11),
+    within(128, fatOffsets[0]),
+    within(128, ...fatOffsets),
+    within(6 * 512, dataOffset),
+    within(256, dataOffset + 512),
+  );
+  const byte = fc.oneof(fc.nat(255), fc.nat(16), fc.constantFrom(0xe5, 0xff, 0x41));
+  return fc.array(fc.tuple(offsets, byte), { minLength: 1, maxLength: 8 });
+}
+
+export async function damagedCopy(sound: MemoryDisk, changes: [number[], number][]) {
+  const disk = sound.clone();
+  for (const [offsets, value] of changes) {
+    for (const at of offsets) await patch(disk, at, (bytes) => bytes.writeUInt8(value));
+  }
+  return disk;
+}

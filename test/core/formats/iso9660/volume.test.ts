@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FormatError } from '../../../../core/base/errors';
 import { joinPieces, readBytes, sourceOfBytes } from '../../../../core/disk/disk';
@@ -7,7 +8,7 @@ import { readDescriptors } from '../../../../core/formats/iso9660/descriptors';
 import { readBootCatalog } from '../../../../core/formats/iso9660/el-torito';
 import { openIso9660 } from '../../../../core/formats/iso9660/volume';
 import { debianFile } from '../../../rigs/debian';
-import { type IsoOptions, makeIso } from '../../../rigs/iso';
+import { damagedIso, type IsoOptions, makeIso, treeWithLinks } from '../../../rigs/iso';
 import { scratch } from '../../../rigs/scratch';
 import { run, seededBytes } from '../../../rigs/tools';
 
@@ -24,9 +25,9 @@ async function open(bytes: Buffer) {
 
 const master = (options: IsoOptions) => readFileSync(makeIso(options));
 
-function masterWithGenisoimage(files: Record<string, string>, flags: string[]) {
+function masterWithGenisoimage(files: Record<string, string>, flags: string[], links = {}) {
   const iso = join(scratch(), 'test.iso');
-  run('genisoimage', ['-quiet', '-o', iso, ...flags, scratch(files)]);
+  run('genisoimage', ['-quiet', '-o', iso, ...flags, treeWithLinks(files, links)]);
   return readFileSync(iso);
 }
 
@@ -153,4 +154,34 @@ test.each<[string, (iso: Buffer) => unknown, string, RegExp]>([
   await expect((await open(iso)).find(path)).rejects.toSatisfy(
     (error) => error instanceof FormatError && message.test(error.message),
   );
+});
+
+test.each([
+  ['Rock Ridge', ['-R']],
+  ['Joliet', ['-J', '-D']],
+  ['plain', ['-D']],
+])('random damage to a volume with %s names gives entries or a FormatError', async (_, flags) => {
+  const files = { 'a/b/c/d/e/f/g/h/i/deep': 'd', [`boot/${'long '.repeat(50)}`]: 'l', 'boot/efi.img': 'e' };
+  const whole = masterWithGenisoimage(files, [...flags, '-e', 'boot/efi.img', '-no-emul-boot', '-no-pad'], {
+    link: 'boot/../a/b',
+  });
+  const outcomes = new Set<string>();
+  const readAll = async (bytes: Buffer) => {
+    const volume = await open(bytes);
+    const { bootCatalog } = await readDescriptors(sourceOfBytes(bytes));
+    if (bootCatalog !== undefined) await readBootCatalog(sourceOfBytes(bytes), bootCatalog);
+    // A name that is blank or holds a slash may lead back up, so the walk is cut short.
+    const paths = [''];
+    for (const path of paths) {
+      if (paths.length < 50) paths.push(...(await volume.names(path)).map((name) => `${path}/${name}`));
+    }
+    outcomes.add('read');
+  };
+  const check = (bytes: Buffer) =>
+    readAll(bytes).catch((error) => {
+      expect(error).toBeInstanceOf(FormatError);
+      outcomes.add('refused');
+    });
+  await fc.assert(fc.asyncProperty(damagedIso(whole), check), { seed: 6, numRuns: 500, unbiased: true });
+  expect(outcomes).toEqual(new Set(['read', 'refused']));
 });
