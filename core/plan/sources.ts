@@ -123,7 +123,7 @@ export class Sources {
   private notOnStick(typed: string): Refusal {
     return new Refusal(
       this.stick
-        ? `${JSON.stringify(typed)} is not on the stick.`
+        ? `${JSON.stringify(typed)} is not on the stick. If the stick has changed since this recipe was exported, export it again.`
         : `${JSON.stringify(typed)} names a file on an existing stick. Use \`update\` on that stick, or name a file on this computer.`,
     );
   }

@@ -75,14 +75,20 @@ function partitionChanges({ holdings, partitions: { added, removed, tables } }: 
 }
 
 function entryChanges({ holdings, menu, dropped, settings }: Difference): Change[] {
-  const changes = [...dropped.first, ...dropped.last].map((entry) => remove(`Remove the entry ${titleOf(entry)}.`));
+  const gone = [...dropped.first, ...dropped.last];
+  const all = [...gone, ...menu.map(({ wanted }) => wanted)];
+  // An entry that was copied, or given another id, has the title of the first.
+  const nameOf = (entry: BootEntry): string =>
+    titleOf(entry) +
+    (all.some((other) => other.id !== entry.id && titleOf(other) === titleOf(entry)) ? ` (${entry.id})` : '');
+  const changes = gone.map((entry) => remove(`Remove the entry ${nameOf(entry)}.`));
   for (const item of menu) {
     const entry = placedEntry(item);
     const rewritten = [...item.files.values()].some(({ action }) => action !== 'keep');
     const aspects = new Set(differences(item, entry).filter((aspect) => aspect !== 'sortKey'));
     if (rewritten) aspects.add('files');
-    if (!item.old) changes.push(add(`Add the entry ${titleOf(entry)}.`));
-    else if (aspects.size > 0) changes.push(change(`Change the ${listOf([...aspects])} of ${titleOf(entry)}.`));
+    if (!item.old) changes.push(add(`Add the entry ${nameOf(entry)}.`));
+    else if (aspects.size > 0) changes.push(change(`Change the ${listOf([...aspects])} of ${nameOf(entry)}.`));
   }
   const before = holdings.config.entries.flatMap(({ id }) => menu.find(({ old }) => old?.id === id) ?? []);
   if (menu.filter(({ old }) => old).some((item, index) => item !== before[index])) {

@@ -9,10 +9,10 @@ import type { Stamp } from '../plan/stamp';
 import type { Recipe } from '../recipe/schema';
 import { entryPath, volumeManifestPath } from '../stick/paths';
 import { entryNamed, filesOf } from './entry-files';
-import { type Holdings, isWithin } from './holdings';
+import { isTorn, placeEntries, untangle } from './entry-placement';
+import type { Holdings } from './holdings';
 import { type MatchedIso, matchIsos, volumeManifests } from './isos';
 import {
-  differences,
   keepSortKeys,
   type MenuItem,
   placedEntry,
@@ -24,7 +24,7 @@ import {
 import { changePartitions, type PartitionChanges } from './partitions';
 import { type Placement, Placements } from './placements';
 import { hasSignedLoader, LOADER_PATHS } from './signed-loader';
-import { isSigned, refuseDamagedIso, refuseDamagedSources, sourcesOnStick } from './stick-sources';
+import { refuseDamagedSources, refuseOverwrittenSources, sourcesOnStick } from './stick-sources';
 
 /** All that separates a stick from a recipe. */
 export interface Difference {
@@ -73,7 +73,8 @@ export async function findDifference(
     await placements.keep(path);
   await placeReceipts(holdings, placements);
 
-  const items = await placeEntries({ holdings, contents, placements, isos }, recipe, wanted);
+  const items = await placeEntries(wanted, { holdings, recipe, contents, placements, isos });
+  refuseOverwrittenSources(recipe, placements);
   keepSortKeys(items);
   const detours = await untangle(items, placements, sources);
   const menu = items.map((item) => ({
@@ -83,11 +84,8 @@ export async function findDifference(
   }));
   const values = settledSettings(holdings, contents.settings);
 
-  const dropped = splitDropped(
-    holdings,
-    unwanted.filter((entry) => !foreign.includes(entry)),
-    wanted,
-  );
+  const ours = unwanted.filter((entry) => !foreign.includes(entry));
+  const dropped = splitDropped(holdings, ours, wanted);
   const lasting = holdings.config.entries.filter((entry) => !dropped.first.includes(entry));
   // The loader refuses a config that is past its limits, be it only for a moment.
   const outlasting = holdings.configFiles.filter(({ path }) =>
@@ -96,13 +94,7 @@ export async function findDifference(
   parseConfig([...menu.map(({ file }) => file), ...outlasting]);
 
   const label = newLabel(holdings, recipe, contents);
-  const partitions = changePartitions(
-    holdings,
-    { label, data: contents.data },
-    isos,
-    ({ entries }) => entries.some(({ id }) => entryNamed(lasting, id)),
-    stamp,
-  );
+  const partitions = changePartitions(holdings, { label, data: contents.data, isos }, lasting, stamp);
   const settings = { values, file: renderSettings(holdings, values) };
   return {
     holdings,
@@ -131,77 +123,6 @@ async function placeReceipts(holdings: Holdings, placements: Placements): Promis
   const blank = contentOfBytes(RECEIPTS_PATH, blankReceipts());
   const kept = (await holdings.file(RECEIPTS_PATH))?.size === blank.size;
   await placements.place([{ path: RECEIPTS_PATH, content: blank, kept }]);
-}
-
-/** An entry of an ISO that stays goes on starting the files that it starts now, which may have been signed. */
-async function placeEntries(
-  { holdings, contents, placements, isos }: Pick<Difference, 'holdings' | 'contents' | 'placements' | 'isos'>,
-  recipe: Recipe,
-  wanted: readonly BootEntry[],
-): Promise<MenuItem[]> {
-  const isoOf = ({ id }: BootEntry): MatchedIso | undefined =>
-    isos.find(({ iso }) => iso.record.entries.some((entry) => entry.id === id));
-  const items: MenuItem[] = [];
-  for (const entry of wanted) {
-    const old = entryNamed(holdings.config.entries, entry.id);
-    const matched = isoOf(entry);
-    const item: MenuItem = { wanted: entry, files: new Map(), old, partition: matched?.guid };
-    items.push(item);
-    if (!old || !matched?.iso.keptGuid || !isSameItem(holdings, matched, entry.id)) continue;
-    if (recipe.entries.some((given) => given.id === matched.iso.record.entries[0]?.id && isSigned(recipe, given)))
-      continue;
-    if ((await Promise.all(filesOf(old).map((path) => holdings.file(path)))).includes(undefined)) continue;
-    const { linux, efi, initrd, devicetree } = old;
-    item.wanted = { ...entry, linux, efi, initrd, devicetree };
-    for (const path of filesOf(item.wanted)) item.files.set(path, (await placements.keep(path)) as Placement);
-  }
-
-  const open = items.filter(({ files }) => files.size === 0);
-  const needed = new Set(open.flatMap((item) => filesOf(item.wanted)));
-  await placements.place(contents.files.filter(({ path, movable }) => movable && needed.has(path)));
-  const copiedFrom = new Set<MatchedIso | undefined>();
-  for (const item of open) {
-    for (const path of filesOf(item.wanted)) item.files.set(path, placements.of(path) as Placement);
-    if ([...item.files.values()].some(({ action }) => action !== 'keep')) copiedFrom.add(isoOf(item.wanted));
-  }
-  for (const matched of copiedFrom) {
-    if (matched?.iso.keptGuid) await refuseDamagedIso(holdings, matched.guid, matched.iso.record.name);
-  }
-  return items;
-}
-
-function isSameItem({ record }: Holdings, { iso, guid }: MatchedIso, id: string): boolean {
-  const item = iso.record.entries.find((entry) => entry.id === id)?.item;
-  return record.partitions.some(
-    (partition) => partition.guid === guid && partition.entries.some((entry) => entry.id === id && entry.item === item),
-  );
-}
-
-const replacedIn = ({ files }: MenuItem): Placement[] =>
-  [...files.values()].filter(({ action }) => action === 'replace');
-
-/** One write switches one file. An entry with two that change would be neither old nor new in between. */
-function isTorn(item: MenuItem): boolean {
-  const replaced = replacedIn(item).length;
-  return replaced > 1 || (replaced === 1 && differences(item, placedEntry(item)).length > 0);
-}
-
-/** Makes the entry's own file the one switch: new files get other names, or where the name is fixed, a passing copy. */
-async function untangle(
-  items: readonly MenuItem[],
-  placements: Placements,
-  sources: readonly string[],
-): Promise<Map<Placement, Placement>> {
-  const inTheWay = (): Placement[] => [...new Set(items.filter(isTorn).flatMap(replacedIn))];
-  // A file that the recipe names by its place on the stick must be there when the recipe is run again.
-  const canMove = ({ movable, path }: Placement): boolean =>
-    Boolean(movable) && !sources.some((source) => isWithin(path, source));
-  // Moving a file changes every entry that shares it, which may tear those in turn.
-  for (let next = inTheWay().find(canMove); next; next = inTheWay().find(canMove)) await placements.moveAside(next);
-
-  const detours = new Map<Placement, Placement>();
-  for (const placement of inTheWay()) detours.set(placement, await placements.copyOf(placement));
-  return detours;
 }
 
 /** Removing first frees room for what comes. Each architecture keeps an entry meanwhile, if it will have one after. */

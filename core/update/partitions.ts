@@ -2,8 +2,8 @@ import { Refusal } from '../base/errors';
 import { formatSize, roundDown, roundUp } from '../base/sizes';
 import type { Range } from '../disk/disk';
 import type { Extent } from '../disk/extent';
+import type { BootEntry } from '../formats/boot-config/model';
 import { smallestFatSize } from '../formats/fat/layout';
-
 import {
   PARTITION_ALIGNMENT_BYTES as ALIGNMENT,
   MAX_PARTITIONS,
@@ -11,12 +11,12 @@ import {
   PartitionType,
   usableRange,
 } from '../formats/gpt/table';
-
 import { dataPartition, layOutVolume } from '../plan/layout';
 import { isoPartitionSize, MAX_VOLUME_BYTES } from '../plan/space';
 import type { Stamp } from '../plan/stamp';
 import { isoPartition, layOutIso } from '../plan/stick-layout';
 import type { PartitionRecord } from '../stick/record';
+import { entryNamed } from './entry-files';
 import type { Holdings } from './holdings';
 import type { MatchedIso } from './isos';
 
@@ -29,14 +29,14 @@ export interface PartitionChanges {
   records: PartitionRecord[];
 }
 
-/** `inUse` says whether an entry that outlasts the first removals still boots from an ISO. */
+/** `lasting` are the old entries that outlast the first removals, and whose ISOs must too. */
 export function changePartitions(
   holdings: Holdings,
-  wanted: { label?: string; data?: { label: string } },
-  isos: readonly MatchedIso[],
-  inUse: (record: PartitionRecord) => boolean,
+  { isos, ...wanted }: { isos: readonly MatchedIso[]; label?: string; data?: { label: string } },
+  lasting: readonly BootEntry[],
   stamp: Stamp,
 ): PartitionChanges {
+  const inUse = ({ entries }: PartitionRecord): boolean => entries.some(({ id }) => entryNamed(lasting, id));
   const { stick, record: old } = holdings;
   const { disk } = stick;
   const recordsOf = ({ guid }: Partition): PartitionRecord[] => old.partitions.filter((record) => record.guid === guid);
@@ -54,16 +54,14 @@ export function changePartitions(
   const gaps = gapsBetween(cleared, usableRange(disk));
   const oldData = old.partitions.find(({ kind, guid }) => kind === 'data' && stick.partition(guid));
   const noRoom = (name: string, size: number): Refusal => {
+    const largest = Math.max(0, ...gaps.map((gap) => gap.size));
+    const room =
+      largest > 0 ? `the largest free space on the stick is ${formatSize(largest)}` : 'the stick has no free space';
     const advice = cleared.some(isRemoved)
-      ? 'An old ISO stays until its entry has a whole new one to boot. Remove it in one update and add the new one in the next'
-      : oldData
-        ? 'The data partition is never shrunk. Remove an ISO'
-        : 'Remove an ISO';
-    const largest = formatSize(Math.max(0, ...gaps.map((gap) => gap.size)));
-    return new Refusal(
-      `${name} needs ${formatSize(size)} in one piece, and the largest free space on the stick is ${largest}. ` +
-        `${advice}, or write the stick anew with \`create\`.`,
-    );
+      ? 'An old ISO stays until its entry has a whole new one to boot. Remove it in one update and add the new one in the next.'
+      : `${isos.some(({ isNew }) => !isNew) ? 'Remove an ISO, or write' : 'Write'} the stick anew with \`create\`, ` +
+        (oldData ? 'as the data partition is never shrunk.' : 'to a larger drive or an image with a larger --size.');
+    return new Refusal(`${name} needs ${formatSize(size)} in one piece, and ${room}. ${advice}`);
   };
 
   const added: PartitionChanges['added'] = [];

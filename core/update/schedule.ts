@@ -1,15 +1,10 @@
-import { contentOfBytes, type VolumeFile } from '../disk/content';
-import { sha256 } from '../disk/digest';
 import type { FatEditor } from '../formats/fat/editor';
-import { foldName } from '../formats/fat/names';
 import type { Gpt } from '../formats/gpt/read';
-import { entryPath, isOwnPath, JOURNAL_PATH, MANIFEST_PATH } from '../stick/paths';
+import { JOURNAL_PATH, MANIFEST_PATH } from '../stick/paths';
+import { batchesOf, fileOf } from './batches';
 import type { Difference } from './difference';
-import { filesOf } from './entry-files';
-import { isWithin } from './holdings';
-import { formatJournal } from './journal';
 import { Removals } from './removals';
-import type { OwnFile, Seal } from './seal';
+import type { Seal } from './seal';
 import { type Step, Timeline } from './timeline';
 
 export interface Groundwork {
@@ -17,8 +12,6 @@ export interface Groundwork {
   gpt: Gpt;
   recipeDigest: string;
 }
-
-const fileOf = ({ path, bytes }: OwnFile): VolumeFile => ({ path, content: contentOfBytes(path, bytes) });
 
 /**
  * Puts an update in order. The editor switches each file at one stroke, and of the two partition tables
@@ -39,85 +32,42 @@ const fileOf = ({ path, bytes }: OwnFile): VolumeFile => ({ path, content: conte
  * Running it again needs no memory of how far it got: it compares the stick with the recipe as before.
  */
 export async function schedule(difference: Difference, seal: Seal, groundwork: Groundwork): Promise<Step[]> {
-  const { holdings, contents, label, placements, menu, settings, dropped, partitions, sources } = difference;
-  const { editor } = groundwork;
+  const { holdings, contents, label, partitions } = difference;
+  const { editor, gpt, recipeDigest } = groundwork;
   const timeline = new Timeline(holdings.stick, editor);
   const removals = new Removals(difference);
-  const detours = [...difference.detours.values()];
+  const batches = batchesOf(difference, seal, recipeDigest);
 
-  const firstFiles = menu.flatMap(({ file, interim }) => interim ?? (file.changed ? file : []));
-  const lastFiles = menu.flatMap(({ file, interim }) => (interim ? file : []));
-  const differing = (files: OwnFile[], before: (path: string) => string | undefined): OwnFile[] =>
-    files.filter(({ path, bytes }) => before(path) !== sha256(bytes));
-  const { interim, final } = seal.lists;
-  const interimLists = differing(interim, (path) => holdings.listing(path)?.sha256);
-  const finalLists = differing(final, (path) =>
-    sha256(interim.find((list) => list.path === path)?.bytes ?? Buffer.alloc(0)),
-  );
-  const settingsFiles = settings.file.changed ? [settings.file] : [];
-  const written = [...placements.all, ...detours].filter(({ action }) => action !== 'keep');
+  timeline.mendTables(gpt);
 
-  const entryFiles = (entries: typeof dropped.first): string[] => entries.map(({ id }) => entryPath(id));
-  const lasting = holdings.config.entries.filter((entry) => !dropped.first.includes(entry));
-  const inUse = new Set([...lasting.flatMap(filesOf), ...detours.map(({ path }) => path)].map(foldName));
-  const isNeeded = (path: string): boolean =>
-    isOwnPath(path) || inUse.has(foldName(path)) || sources.some((source) => isWithin(path, source));
+  await editor.edit({ put: [batches.journal] });
 
-  const announced: [string, string][] = [
-    ...(holdings.journal?.files ?? []),
-    ...written.map(({ path, sha256 }): [string, string] => [path, sha256 as string]),
-    ...[...firstFiles, ...lastFiles, ...interimLists, ...finalLists, ...settingsFiles].map(
-      ({ path, bytes }): [string, string] => [path, sha256(bytes)],
-    ),
-    ...seal.obsolete.map((path): [string, string] => [path, holdings.listing(path)?.sha256 as string]),
-  ];
-  const files = [...new Map(announced.map((pair) => [pair.join(), pair])).values()];
-  const journal = formatJournal({ recipe: groundwork.recipeDigest, manifest: sha256(seal.manifestBytes), files });
-
-  timeline.mendTables(groundwork.gpt);
-  await editor.edit({ put: [fileOf({ path: JOURNAL_PATH, bytes: journal })] });
-
-  await editor.edit({ remove: await removals.of(entryFiles(dropped.first)) });
-  await editor.edit({ remove: await removals.of(seal.obsolete.filter((path) => !isNeeded(path))) });
+  await editor.edit({ remove: await removals.of(batches.firstDropped) });
+  await editor.edit({ remove: await removals.of(batches.unused) });
   timeline.setTable(partitions.tables.cleared);
 
-  for (const { extents } of partitions.added)
-    timeline.add(
-      extents.map(({ offset, content }) => ({ offset, content })),
-      'free',
-    );
-  const added = written.filter(({ action }) => action === 'add');
-  await editor.edit({ put: added, folders: contents.directories });
-  // The digests of a partition come before the record that names it, and leave after it.
-  for (const list of [...interimLists].reverse()) await editor.edit({ put: [fileOf(list)] });
+  for (const { extents } of partitions.added) timeline.fillPartition(extents);
+  await editor.edit({ put: batches.added, folders: contents.directories });
+  for (const list of batches.interimLists) await editor.edit({ put: [list] });
   timeline.setTable(partitions.tables.filled);
 
-  await editor.edit({ put: firstFiles.map(fileOf) });
-  await editor.edit({ remove: await removals.of(entryFiles(dropped.last)) });
+  await editor.edit({ put: batches.entries });
+  await editor.edit({ remove: await removals.of(batches.lastDropped) });
 
-  await editor.edit({ put: [...written.filter(({ action }) => action === 'replace'), ...settingsFiles.map(fileOf)] });
-  await editor.edit({ put: lastFiles.map(fileOf) });
+  await editor.edit({ put: batches.replaced });
+  await editor.edit({ put: batches.entriesAfterDetour });
   if (label !== undefined) await editor.relabel(label);
   await editor.settleBootSectors();
 
   timeline.setTable(partitions.tables.final);
-  for (const list of finalLists) await editor.edit({ put: [fileOf(list)] });
+  for (const list of batches.finalLists) await editor.edit({ put: [list] });
   // A manifest of many files is large. Where only digests change, a half-written one is still a manifest.
   const sameLines = [...seal.manifest.keys()].join('\n') === [...holdings.manifest.keys()].join('\n');
   if (sameLines) await editor.overwrite(MANIFEST_PATH, seal.manifestBytes);
   else await editor.edit({ put: [fileOf({ path: MANIFEST_PATH, bytes: seal.manifestBytes })] });
 
-  const passing = detours.filter(({ action }) => action === 'add').map(({ path }) => path);
-  await editor.edit({
-    remove: [
-      ...passing,
-      ...(await removals.of(
-        seal.obsolete,
-        files.map(([path]) => path),
-      )),
-    ],
-  });
+  await editor.edit({ remove: [...batches.passing, ...(await removals.of(seal.obsolete, batches.announced))] });
   await editor.edit({ remove: [JOURNAL_PATH] });
   await editor.finish();
-  return timeline.finish();
+  return timeline.stepsSoFar();
 }

@@ -9,6 +9,7 @@ import type { Recipe, RecipeEntry } from '../recipe/schema';
 import { normaliseStickPath } from '../recipe/stick-path';
 import { DRIVERS_FOLDER } from '../stick/paths';
 import { type Holdings, isWithin } from './holdings';
+import type { Placements } from './placements';
 
 // A file that stays where it is keeps its old digest, so damage to it goes on showing. A file that is
 // copied or signed gets a new one, so its source must be seen to be whole first.
@@ -19,15 +20,26 @@ export function isSigned(recipe: Recipe, entry: RecipeEntry): boolean {
 
 /** The files and folders of the stick that the recipe makes other files from. */
 export function sourcesOnStick(recipe: Recipe): string[] {
-  const { entries, files = [], drivers = [], secureBoot } = recipe;
+  const { entries, drivers = [], secureBoot } = recipe;
   const pathsOf = (typed: (string | undefined)[]): string[] => typed.flatMap((path = '') => stickPathOf(path) ?? []);
   const shims = pathsOf([secureBoot?.shim]).map((path) => (/\.efi$/i.test(path) ? splitPath(path)[0] || '/' : path));
   return [
-    ...pathsOf(files.filter(({ from, to }) => stickPathOf(from) !== normaliseStickPath(to)).map(({ from }) => from)),
+    ...copiedPaths(recipe),
     ...pathsOf(entries.flatMap((entry) => [entry.iso, ...(isSigned(recipe, entry) ? [entry.linux, entry.efi] : [])])),
     ...pathsOf(drivers).filter((path) => secureBoot?.signEntries || !isWithin(path, DRIVERS_FOLDER)),
     ...shims,
   ];
+}
+
+/** If such an update were cut off, running it again would copy the new file over the only copy of the old. */
+export function refuseOverwrittenSources(recipe: Recipe, placements: Placements): void {
+  const copied = copiedPaths(recipe);
+  for (const { path, action } of placements.all) {
+    if (action !== 'replace' || !copied.some((source) => isWithin(path, source))) continue;
+    throw new Refusal(
+      `The recipe both copies ${path} and replaces it. Copy it in one update and replace it in the next.`,
+    );
+  }
 }
 
 export async function refuseDamagedSources(holdings: Holdings, sources: readonly string[]): Promise<void> {
@@ -55,4 +67,11 @@ export async function refuseDamagedIso(holdings: Holdings, guid: string, name: s
   throw new Refusal(
     `The partition of ${name} has changed since it was written, so nothing will be copied from it. Remove the ISO and add it again.`,
   );
+}
+
+function copiedPaths({ files = [] }: Recipe): string[] {
+  return files.flatMap(({ from, to }) => {
+    const path = stickPathOf(from);
+    return path === undefined || path === normaliseStickPath(to) ? [] : path;
+  });
 }

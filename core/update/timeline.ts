@@ -29,8 +29,9 @@ export class Timeline {
     this.partitions = stick.table.partitions;
   }
 
-  add(extents: Extent[], gaps: Step['gaps'] = 'kept'): void {
-    this.finish().push({ extents, gaps });
+  /** The digests are known already, so the extents lose the paths that would ask for them. */
+  fillPartition(extents: readonly Extent[]): void {
+    this.stepsSoFar().push({ extents: extents.map(({ offset, content }) => ({ offset, content })), gaps: 'free' });
   }
 
   /** The damaged copy goes first, so that the only sound one is never being written. */
@@ -45,7 +46,7 @@ export class Timeline {
     this.writeTables(false);
   }
 
-  finish(): Step[] {
+  stepsSoFar(): Step[] {
     const start = this.stick.espPartition.offset;
     for (const step of this.editor.steps.splice(0)) {
       this.steps.push({
@@ -63,6 +64,7 @@ export class Timeline {
       { offset: disk.size - backup.length, content: contentOfBytes('the backup GPT', backup) },
       { offset: 0, content: contentOfBytes('the primary GPT', primary) },
     ];
-    for (const copy of primaryFirst ? copies.reverse() : copies) this.add([copy]);
+    for (const copy of primaryFirst ? copies.reverse() : copies)
+      this.stepsSoFar().push({ extents: [copy], gaps: 'kept' });
   }
 }

@@ -1,3 +1,4 @@
+import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MiB } from '../../../core/base/sizes';
@@ -111,6 +112,14 @@ test('works round a partition that another tool has made', async () => {
   const theirs = snapshot(image, partition(image, 1));
   expect((await update(image, folder, { entries: [tool, a], data: true })).report.ok).toBe(true);
   expect([snapshot(image, partition(image, 1)), fsckFindings(image, partition(image, 3))]).toEqual([theirs, []]);
+  expect(run('sgdisk', ['-v', image])).toContain('No problems found');
+});
+
+test('an image that was copied to a larger drive can use the rest of it', async () => {
+  const image = await imageOf(folder, { entries: [tool] });
+  await expect(update(image, folder, { entries: [tool, a] })).rejects.toThrow(/no free space. Write .* larger --size/);
+  truncateSync(image, ROOMY.size);
+  expect((await update(image, folder, { entries: [tool, a] })).report.levels.readBack).toBe('pass');
   expect(run('sgdisk', ['-v', image])).toContain('No problems found');
 });
 

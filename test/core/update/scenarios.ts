@@ -1,7 +1,8 @@
 import { MiB } from '../../../core/base/sizes';
+import { debianShimFolder } from '../../rigs/key-manager';
 import { efiProgram, linuxKernel } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
-import { debianShimFolder, makeKey } from '../../rigs/secure-boot';
+import { makeKey } from '../../rigs/secure-boot';
 import { seededBytes } from '../../rigs/tools';
 import { makeWindowsIso } from '../../rigs/windows-iso';
 import { type Scenario, smallIso } from './sticks';

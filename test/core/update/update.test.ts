@@ -6,7 +6,8 @@ import { GiB, MiB } from '../../../core/base/sizes';
 import { exportRecipe } from '../../../core/jobs/export';
 import { previewUpdate, updateStick } from '../../../core/jobs/update';
 import { verifyStick } from '../../../core/jobs/verify';
-import { flipByte, fsckFindings, readFromStick, volumeAt, writeToStick } from '../../rigs/judges';
+import { flipByte, fsckFindings, partitionsOf, readFromStick, volumeAt, writeToStick } from '../../rigs/judges';
+import { attachLoop } from '../../rigs/loop';
 import { efiProgram } from '../../rigs/pe';
 import { run, seededBytes, sha256 } from '../../rigs/tools';
 import { releases } from './scenarios';
@@ -95,6 +96,17 @@ test('says what it changes, and leaves nothing of what it removes', async () => 
     '/tools/shell.efi',
   ]);
   expect((await update(image, folder, draft)).changes).toEqual([]);
+});
+
+test('tells entries of one title apart by their ids, and says what to do with an export that is out of date', async () => {
+  const { folder, image } = await stick();
+  const exported = await exportRecipe({ path: image });
+  const { changes } = await update(image, folder, {
+    ...FIRST,
+    entries: [linux, { ...tool, id: 'other', efi: 'v2/tools/shell.efi' }],
+  });
+  expect(messagesOf(changes)).toEqual(['Remove the entry "Tool" (tool).', 'Add the entry "Tool" (other).']);
+  await expect(update(image, folder, exported)).rejects.toThrow(/tool.efi" is not on the stick.*export it again/);
 });
 
 test('changing one entry beside 1 GiB in 12,000 files writes far less than 1 MiB', async () => {
@@ -222,6 +234,30 @@ test('replaces an old loader', async () => {
   const { changes, report } = await update(image, folder, await exportRecipe({ path: image }));
   expect(messagesOf(changes)).toEqual([expect.stringMatching(/^Replace the loader with that of Bootproof \d/)]);
   expect([report.ok, readFromStick(image, '/EFI/BOOT/BOOTX64.EFI') === current]).toEqual([true, true]);
+});
+
+test('refuses to copy a file and replace it in one update, which could not be run again', async () => {
+  const { folder, image } = await stick();
+  const files = [
+    { from: 'stick:/tools/shell.efi', to: '/old.efi' },
+    { from: 'v2/tools', to: '/tools' },
+  ];
+  await expect(update(image, folder, { ...FIRST, files })).rejects.toThrow(
+    'both copies /tools/shell.efi and replaces it',
+  );
+});
+
+test('updates a drive through its guards', async () => {
+  const { folder, image } = await stick(FIRST, { sectorSize: 4096 });
+  const { path, detach } = attachLoop(image, { sectorSize: 4096 });
+  const recipe = await exportRecipe({ path });
+  const { report } = await update(path, folder, {
+    ...recipe,
+    entries: [{ ...linux, linux: 'v2/linux', options: 'new' }],
+  });
+  expect([report.ok, fsckFindings(image, partitionsOf(path)[0])]).toEqual([true, []]);
+  detach();
+  expect(readFromStick(image, '/loader/entries/linux.conf')).toContain('options new');
 });
 
 test('a file can become a folder, and a folder a file', async () => {
