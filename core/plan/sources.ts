@@ -13,6 +13,8 @@ import { causeOfBrokenPath, locateOnHost } from './host-path';
 /** Links can make a small folder unfold without end, even when none of them loops. */
 const MAX_FOLDER_ITEMS = 1_000_000;
 
+const USER = process.geteuid?.();
+
 /** A file that a recipe names. */
 export interface Source {
   content: Content;
@@ -114,7 +116,7 @@ export class Sources {
         `${path} is ${stats.isDirectory() ? 'a folder' : 'a device, pipe or socket'}, not an ordinary file.`,
       );
     }
-    reading(path, () => accessSync(path, constants.R_OK));
+    if (!isOwnAndReadable(stats)) reading(path, () => accessSync(path, constants.R_OK));
     if (!this.devices.has(stats.dev)) this.hostPaths.add(path);
     this.devices.add(stats.dev);
     return hostFile(path, stats);
@@ -143,6 +145,11 @@ async function copyFromStick(stick: Stick, from: string, to: string, copier: Cop
   for (const child of await stick.esp.list(from)) {
     await copyFromStick(stick, child.path, joinStickPath(to, posix.basename(child.path)), copier);
   }
+}
+
+/** Saves a system call for most files. */
+function isOwnAndReadable({ uid, mode }: Stats): boolean {
+  return uid === USER && (mode & constants.S_IRUSR) !== 0;
 }
 
 function reading<T>(path: string, read: () => T): T {

@@ -4,7 +4,6 @@ import { FormatError } from '../base/errors';
 import { sha256 } from '../disk/digest';
 import { sliceDisk } from '../disk/disk';
 import type { ConfigFile } from '../formats/boot-config/model';
-import { readThroughFatfs } from '../formats/fat/second-reader';
 import type { Manifest } from '../formats/manifest';
 import { bootFilePath, secondStagePath } from '../stick/paths';
 import type { Stick } from '../stick/stick';
@@ -44,6 +43,7 @@ export async function checkConfigAgain(stick: Stick, files: readonly ConfigFile[
 }
 
 async function expectDigests(stick: Stick, expected: Map<string, string | undefined>, against: string): Promise<void> {
+  const { readThroughFatfs } = await import('../formats/fat/second-reader');
   const read = await readThroughFatfs(sliceDisk(stick.disk, stick.espPartition), stick.disk.sectorSize, [
     ...expected.keys(),
   ]);
