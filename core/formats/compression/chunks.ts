@@ -6,6 +6,9 @@ export type Chunks = AsyncIterable<Buffer>;
 
 export const CHUNK_BYTES = MiB;
 
+/** Unpacks whole streams or frames, and throws `FormatError` for damage. It takes one input at a time. */
+export type Decoder = (packed: Chunks) => Chunks;
+
 /** What a compressed file holds, as far as its headers tell. */
 export interface Packed {
   /** Undefined when only unpacking all of it would tell. */

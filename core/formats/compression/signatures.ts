@@ -34,8 +34,13 @@ export function compressionOf(head: Buffer): Compression {
 
 /** Why bytes that start like this are no raw image, and what to do: the rest of a sentence about them. */
 export function whyNotRaw(head: Buffer): string | undefined {
+  if (isWebPage(head)) return 'is a web page, which a download link sometimes gives. Download the image again.';
   const compression = compressionOf(head);
   return compression === 'none' ? match(OTHER_CONTAINERS, head) : `is compressed again, with ${compression}. ${UNPACK}`;
+}
+
+export function isWebPage(head: Buffer): boolean {
+  return /^\s*<(!doctype|html)/i.test(head.toString('utf8', 0, SIGNATURE_BYTES));
 }
 
 function match<T>(signatures: [RegExp, T][], head: Buffer): T | undefined {

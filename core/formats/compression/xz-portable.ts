@@ -2,8 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { XzReadableStream } from 'xz-decompress';
 import { FormatError, Refusal } from '../../base/errors';
 import { struct, u32 } from '../struct';
-import type { Chunks } from './chunks';
-import type { XzDecoder } from './xz';
+import type { Chunks, Decoder } from './chunks';
 
 // XZ Embedded as WebAssembly. The package's own stream lets only one file be unpacked at a time, and so one drive
 // be written, so its module is driven directly. That is why package.json pins the exact version.
@@ -35,7 +34,7 @@ const [XZ_OK, XZ_STREAM_END] = [0, 1];
 const UNSUPPORTED = [2, 3, 4, 6];
 
 /** Each decoder gets an instance of its own, whose memory no other can move. */
-export async function portableDecoder(): Promise<XzDecoder> {
+export async function portableDecoder(): Promise<Decoder> {
   const xz = await newInstance();
   return async function* (stream: Chunks) {
     const context = xz.create_context();

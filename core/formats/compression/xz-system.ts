@@ -1,15 +1,9 @@
 import { promisify } from 'node:util';
-import koffi from 'koffi';
 import { FormatError, Refusal } from '../../base/errors';
 import { formatSize, KiB, MiB } from '../../base/sizes';
 import { struct, u64 } from '../struct';
-import { CHUNK_BYTES, type Chunks } from './chunks';
-import type { XzDecoder } from './xz';
-
-const LIBRARIES: Partial<Record<NodeJS.Platform, string>> = {
-  linux: 'liblzma.so.5',
-  darwin: '/usr/lib/liblzma.5.dylib',
-};
+import type { Decoder } from './chunks';
+import { addressOf, decodingAhead, loadLibrary } from './system-library';
 
 /** The start of `lzma_stream` on a 64-bit processor. The rest is liblzma's own, and starts as zeros. */
 const LzmaStream = struct('lzma_stream', { next_in: u64, avail_in: u64, total_in: u64, next_out: u64, avail_out: u64 });
@@ -20,25 +14,22 @@ const [LZMA_OK, LZMA_STREAM_END, LZMA_MEM_ERROR, LZMA_MEMLIMIT_ERROR] = [0, 1, 5
 /** Four times what `xz -9` needs. */
 const MEMORY_LIMIT_BYTES = 260 * MiB;
 
-/** The operating system's own liblzma, run in the thread pool. Undefined where there is none. */
-export function systemDecoder(): XzDecoder | undefined {
-  const library = loadLibrary();
+/** The operating system's own liblzma. Undefined where there is none. */
+export function systemDecoder(): Decoder | undefined {
+  const library = loadLibrary({ linux: 'liblzma.so.5', darwin: '/usr/lib/liblzma.5.dylib' });
   if (!library) return undefined;
   const begin = library.func('int lzma_stream_decoder(void *stream, uint64_t memlimit, uint32_t flags)');
   const code = promisify(library.func('int lzma_code(void *stream, int action)').async);
   const end = library.func('void lzma_end(void *stream)');
-  // Unpooled buffers of this size lie outside the JavaScript heap, so their addresses hold.
-  const output = Buffer.alloc(CHUNK_BYTES);
-  const input = Buffer.alloc(CHUNK_BYTES);
   const state = Buffer.alloc(4 * KiB);
-  const addressOf = (buffer: Buffer): number => Number(koffi.address(buffer));
 
-  return async function* (stream: Chunks) {
+  return decodingAhead(async function* (stream, input, nextOutput) {
     try {
       let status: number = begin(state.fill(0), MEMORY_LIMIT_BYTES, 0);
       for await (const chunk of stream) {
         LzmaStream.write({ next_in: addressOf(input), avail_in: chunk.copy(input) }, state);
         while (status === LZMA_OK) {
+          const output = nextOutput();
           LzmaStream.write({ next_out: addressOf(output), avail_out: output.length }, state);
           status = (await code(state, LZMA_RUN)) as number;
           const { avail_in, avail_out } = LzmaStream.read(state);
@@ -57,14 +48,5 @@ export function systemDecoder(): XzDecoder | undefined {
     } finally {
       end(state);
     }
-  };
-}
-
-function loadLibrary(): ReturnType<typeof koffi.load> | undefined {
-  const name = LIBRARIES[process.platform];
-  try {
-    return name && ['x64', 'arm64'].includes(process.arch) ? koffi.load(name) : undefined;
-  } catch {
-    return undefined;
-  }
+  });
 }

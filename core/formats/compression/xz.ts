@@ -3,7 +3,7 @@ import { FormatError } from '../../base/errors';
 import { KiB, MiB, roundUp, sum } from '../../base/sizes';
 import { type ByteSource, type Range, readBytes } from '../../disk/disk';
 import { struct, text, u16, u32 } from '../struct';
-import { type Chunks, type Packed, readChunks } from './chunks';
+import { type Decoder, type Packed, readChunks } from './chunks';
 
 const StreamFooter = struct('xz stream footer', {
   CRC32: u32,
@@ -16,9 +16,6 @@ const STREAM_HEADER_BYTES = 12;
 const MAX_INDEX_BYTES = 16 * MiB;
 const MAX_STREAMS = 100_000;
 const MAX_PADDING_BYTES = 16 * MiB;
-
-/** Unpacks one whole stream, and checks it against its own index. */
-export type XzDecoder = (stream: Chunks) => Chunks;
 
 interface Stream extends Range {
   unpackedSize: number;
@@ -43,7 +40,7 @@ export async function openXz(source: ByteSource, chooseDecoder = fastestDecoder)
 }
 
 /** Linux and macOS have liblzma, which is twice as fast as the decoder that runs anywhere. */
-async function fastestDecoder(): Promise<XzDecoder> {
+async function fastestDecoder(): Promise<Decoder> {
   return (await import('./xz-system')).systemDecoder() ?? (await import('./xz-portable')).portableDecoder();
 }
 

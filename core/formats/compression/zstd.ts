@@ -1,6 +1,7 @@
 import { FormatError } from '../../base/errors';
-import { type ByteSource, readBytes } from '../../disk/disk';
-import { type Packed, readChunks } from './chunks';
+import type { ByteSource } from '../../disk/disk';
+import { CHUNK_BYTES, type Decoder, type Packed, readChunks } from './chunks';
+import { zstdCutShort } from './zstd-errors';
 
 // RFC 8878. A file is a row of frames, and a frame a row of blocks that each state their length.
 
@@ -13,13 +14,18 @@ const CHECKSUM_BYTES = 4;
 /** Enough for 128 GiB in blocks of the usual size. Past it the size counts as unknown. */
 const MAX_HEADERS = 2 ** 20;
 
-export async function openZstd(source: ByteSource): Promise<Packed> {
+export async function openZstd(source: ByteSource, chooseDecoder = fastestDecoder): Promise<Packed> {
   return {
     size: await walkFrames(source),
     async *unpack(from) {
-      yield* (await import('./zstd-decoder')).decodeZstd(readChunks(from));
+      yield* (await chooseDecoder())(readChunks(from));
     },
   };
+}
+
+/** Linux has libzstd, which is faster than the decoder that runs anywhere and leaves the main thread to the hashing. */
+async function fastestDecoder(): Promise<Decoder> {
+  return (await import('./zstd-system')).systemDecoder() ?? (await import('./zstd-portable')).decodePortably;
 }
 
 /** The unpacked size, if every frame states its own. Throws if the last frame does not end with the file. */
@@ -28,11 +34,18 @@ async function walkFrames(source: ByteSource): Promise<number | undefined> {
   let total: number | undefined = 0;
   const skip = (size: number): void => {
     at += size;
-    if (at > source.size) throw new FormatError('It is cut short: its last zstd frame breaks off.');
+    if (at > source.size) throw zstdCutShort();
   };
-  const take = (size: number): Promise<Buffer> => {
+  // Headers lie at most 128 KiB apart, so one long read costs less than a short one for each.
+  const window = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  let windowStart = -window.length;
+  const take = async (size: number): Promise<Buffer> => {
     skip(size);
-    return readBytes(source, at - size, size);
+    if (at > windowStart + window.length) {
+      windowStart = at - size;
+      await source.read(window.subarray(0, source.size - windowStart), windowStart);
+    }
+    return window.subarray(at - size - windowStart, at - windowStart);
   };
 
   for (let headers = 0; at < source.size; ) {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FormatError, Refusal } from '../../../../core/base/errors';
@@ -8,6 +9,10 @@ import { openPacked } from '../../../../core/formats/compression/packed';
 import { openXz } from '../../../../core/formats/compression/xz';
 import { portableDecoder } from '../../../../core/formats/compression/xz-portable';
 import { systemDecoder } from '../../../../core/formats/compression/xz-system';
+import { openZstd } from '../../../../core/formats/compression/zstd';
+import { decodePortably } from '../../../../core/formats/compression/zstd-portable';
+import { systemDecoder as systemZstd } from '../../../../core/formats/compression/zstd-system';
+import { fuzzing } from '../../../rigs/fuzz';
 import { FORMS, pack } from '../../../rigs/packers';
 import { seededBytes, sha256 } from '../../../rigs/tools';
 
@@ -16,13 +21,17 @@ const LARGE = Buffer.concat([seededBytes(1100 * KiB), Buffer.alloc(5 * MiB), Buf
 const SMALL = Buffer.concat([seededBytes(300), Buffer.alloc(80 * KiB, 'some text '), seededBytes(300, 1)]);
 
 type Open = (source: ReturnType<typeof sourceOfBytes>) => Promise<Packed>;
-const openPortably: Open = (source) => openXz(source, portableDecoder);
+const PORTABLY: Record<string, Open> = {
+  xz: (source) => openXz(source, portableDecoder),
+  zstd: (source) => openZstd(source, async () => decodePortably),
+};
 
 async function unpack(bytes: Buffer, open: Open = openPacked) {
   const source = sourceOfBytes(bytes);
   const chunks = [];
   for await (const chunk of (await open(source)).unpack(source)) {
     expect(chunk.length).toBeLessThanOrEqual(MiB);
+    await nextTurn(); // A decoder that works ahead must leave this chunk alone meanwhile.
     chunks.push(Buffer.from(chunk));
   }
   return sha256(Buffer.concat(chunks));
@@ -30,10 +39,10 @@ async function unpack(bytes: Buffer, open: Open = openPacked) {
 
 const CASES = [
   ...FORMS.filter(({ compression }) => compression !== 'none').map((form) => ({ ...form, open: openPacked as Open })),
-  ...FORMS.filter(({ compression }) => compression === 'xz').map((form) => ({
+  ...FORMS.filter(({ compression }) => compression in PORTABLY).map((form) => ({
     ...form,
-    form: `${form.form}, without liblzma`,
-    open: openPortably,
+    form: `${form.form}, without the system's library`,
+    open: PORTABLY[form.compression],
   })),
 ];
 
@@ -68,7 +77,7 @@ describe.each(CASES)('$form', ({ command, compression, sized, open }) => {
       if (result instanceof Refusal) refusals++;
       else expect(result).toBe(sha256(SMALL));
     });
-    await fc.assert(property, { seed: 6, numRuns: 40 });
+    await fc.assert(property, fuzzing(6, 40));
     expect(refusals).toBeGreaterThan(20);
   });
 });
@@ -78,9 +87,11 @@ test("uses this system's liblzma, which also knows SHA-256 checks and branch fil
   expect(await unpack(pack(SMALL, 'xz -Csha256 --x86 --lzma2 < disk.img > packed'))).toBe(sha256(SMALL));
 });
 
+test("uses this system's libzstd", () => expect(systemZstd()).toBeDefined());
+
 test('unpacks what xz -9 makes, with either decoder and several at once', async () => {
   const packed = pack(LARGE, 'xz --lzma2=preset=0,dict=64MiB < disk.img > packed');
-  const digests = await Promise.all([openPacked, openPortably, openPortably].map((open) => unpack(packed, open)));
+  const digests = await Promise.all([openPacked, PORTABLY.xz, PORTABLY.xz].map((open) => unpack(packed, open)));
   expect(digests).toEqual(Array(3).fill(sha256(LARGE)));
 });
 

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ZSTDDecoder } from 'zstddec/stream';
-import { FormatError, Refusal } from '../../base/errors';
 import { struct, u32 } from '../struct';
 import { CHUNK_BYTES, type Chunks } from './chunks';
+import { zstdCutShort, zstdError } from './zstd-errors';
 
 // The reference decoder as WebAssembly. The package's own loop ignores error codes and never ends on damaged data,
 // so its module is driven directly. That is why package.json pins the exact version.
@@ -18,8 +18,6 @@ interface Libzstd {
 /** Both ZSTD_inBuffer and ZSTD_outBuffer. */
 const ZstdBuffer = struct('zstd buffer', { address: u32, size: u32, pos: u32 });
 
-const [WINDOW_TOO_LARGE, DICTIONARY_WRONG, MEMORY_ALLOCATION] = [-16, -32, -64];
-
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 function compile(): Promise<WebAssembly.Module> {
@@ -31,7 +29,7 @@ function compile(): Promise<WebAssembly.Module> {
 }
 
 /** Unpacks every frame, in an instance of its own that is dropped with all its memory afterwards. */
-export async function* decodeZstd(chunks: Chunks): Chunks {
+export async function* decodePortably(chunks: Chunks): Chunks {
   compiled ??= compile();
   const instance = await WebAssembly.instantiate(await compiled, { env: { emscripten_notify_memory_growth() {} } });
   const zstd = instance.exports as unknown as Libzstd;
@@ -49,20 +47,12 @@ export async function* decodeZstd(chunks: Chunks): Chunks {
     for (let more = true; more; ) {
       ZstdBuffer.write({ address: output.address, size: CHUNK_BYTES, pos: 0 }, memory(), output.header);
       status = zstd.ZSTD_decompressStream(context, output.header, input.header);
-      if (status < 0) throw errorOf(status);
+      if (status < 0) throw zstdError(status);
       const produced = ZstdBuffer.read(memory(), output.header).pos;
       more = ZstdBuffer.read(memory(), input.header).pos < size || (produced === CHUNK_BYTES && status !== 0);
       yield memory().subarray(output.address, output.address + produced);
       await nextTurn(); // Finished writes are noticed, and the next ones started, only between turns.
     }
   }
-  if (status !== 0) throw new FormatError('It is cut short: its last zstd frame breaks off.');
-}
-
-function errorOf(status: number): Refusal {
-  if (status === WINDOW_TOO_LARGE || status === MEMORY_ALLOCATION) {
-    return new Refusal('Unpacking it takes a window of over 128 MiB. Unpack it with "zstd -d --long=31" first.');
-  }
-  if (status === DICTIONARY_WRONG) return new Refusal('It needs a zstd dictionary. Unpack it with that first.');
-  return new FormatError('Its compressed data is damaged.');
+  if (status !== 0) throw zstdCutShort();
 }
