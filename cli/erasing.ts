@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { contentsOf } from '../core/base/drive-contents';
 import { messageOf, Refusal } from '../core/base/errors';
 import { formatSize } from '../core/base/sizes';
 import type { EraseOptions, Outcome } from '../core/jobs/each-target';
@@ -40,12 +41,14 @@ export function withWriteFlags(command: Command): Command {
 }
 
 export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run: Run): EraseOptions {
+  let several = false;
   return {
     signal: run.signal,
     onProgress: run.onProgress,
     allowInternal,
     allowLarge,
     async confirm(targets, warnings) {
+      several = targets.length > 1;
       run.pause();
       for (const warning of warnings) tell({ text: 'warning: ', as: 'warn' }, warning);
       const doomed = targets.filter(({ drive, size }) => drive || size > 0);
@@ -53,6 +56,12 @@ export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run
       tell({ text: 'This erases everything on:', as: 'bold' });
       for (const target of doomed) tell(`  ${describeTarget(target)}`);
       await demandYes(yes);
+    },
+    // At once: the other targets may go on for many minutes.
+    onOutcome({ target, error }) {
+      if (!error) return;
+      run.pause();
+      tell({ text: 'error: ', as: 'fail' }, several ? `${target}: ${error}` : error);
     },
   };
 }
@@ -66,10 +75,9 @@ export async function demandYes(yes: boolean | undefined): Promise<void> {
 
 export function describeTarget({ path, drive, size }: Target): string {
   if (!drive) return `${path}  an existing file, ${formatSize(size)}`;
-  const holds =
-    drive.labels.length > 0 ? `holds ${drive.labels.map((label) => `"${label}"`).join(', ')}` : 'no labelled volume';
+  const holds = contentsOf(drive).join(', ') || 'no volume that this computer knows';
   const mounted = drive.mounts.length > 0 ? `, mounted at ${drive.mounts.join(', ')}` : '';
-  return `${path}  ${drive.name}, ${formatSize(size)}, ${drive.bus}: ${holds}${mounted}`;
+  return `${path}  ${drive.name}, ${formatSize(size)}, ${drive.bus}: holds ${holds}${mounted}`;
 }
 
 export async function askPassphrase(run: Run, keyPath: string): Promise<string> {
@@ -89,9 +97,6 @@ export function resultOfOutcomes<T extends object>(
   const ok = outcomes.every((outcome) => outcome.ok);
   const refused = outcomes.every(({ untouched, refused }) => untouched && refused);
   const [only] = outcomes.length === 1 ? outcomes : [];
-  for (const { target, error } of outcomes) {
-    if (error) tell({ text: 'error: ', as: 'fail' }, only ? error : `${target}: ${error}`);
-  }
   return {
     json: { ...only?.result, error: only?.error, ok, targets: outcomes },
     exitCode: ok ? ExitCode.done : refused ? ExitCode.refused : ExitCode.failed,

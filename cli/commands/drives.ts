@@ -1,17 +1,32 @@
-import type { Command } from 'commander';
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import { contentsOf } from '../../core/base/drive-contents';
+import { messageOf } from '../../core/base/errors';
 import { formatSize } from '../../core/base/sizes';
 import type { Drive } from '../../core/drives/drive';
 import { define, ExitCode } from '../run';
-import { print, printTable } from '../terminal';
+import { print, printTable, tell } from '../terminal';
 
 export function addDrives(program: Command): void {
   const command = program
     .command('drives')
     .description('list the drives, with why any is refused')
-    .argument('[loop...]', 'loop devices to list as well');
+    .argument('[loop...]', 'loop devices to list as well')
+    .addOption(new Option('--watch', 'list them again after each change, until Ctrl-C').conflicts('json'));
 
-  define<object, string[]>(command, async (named) => {
-    const { listDrives } = await import('../../core/drives/list');
+  define<{ watch?: boolean }, string[]>(command, async (named, { watch }, { signal }) => {
+    const { listDrives, watchDrives } = await import('../../core/drives/list');
+    if (watch) {
+      const show = (drives: Drive[]): void => {
+        printDrives(drives);
+        print();
+      };
+      const onError = (error: unknown): void => tell({ text: 'warning: ', as: 'warn' }, messageOf(error));
+      const stop = watchDrives(show, named, { onError });
+      if (!signal.aborted) await once(signal, 'abort');
+      stop();
+      return { json: {}, exitCode: ExitCode.done, print() {} };
+    }
     const drives = await listDrives([], named);
     return { json: { ok: true, drives }, exitCode: ExitCode.done, print: () => printDrives(drives) };
   });
@@ -40,10 +55,10 @@ function printDrives(drives: readonly Drive[]): void {
       drive.size > 0 ? formatSize(drive.size) : 'empty',
       drive.bus,
       useOf(drive),
-      drive.labels.map((label) => JSON.stringify(label)).join(', '),
+      contentsOf(drive).join(', '),
       drive.mounts.join(', '),
     ]);
-    printTable([['DRIVE', 'NAME', 'SIZE', 'BUS', 'WRITING', 'LABELS', 'MOUNTED AT'], ...rows]);
+    printTable([['DRIVE', 'NAME', 'SIZE', 'BUS', 'WRITING', 'HOLDS', 'MOUNTED AT'], ...rows]);
   }
   const notes = drives.flatMap(({ refusal }) => refusal ?? []);
   if (drives.every(({ refusal }) => refusal)) notes.push('No drive can be written. Plug in a USB stick or a card.');

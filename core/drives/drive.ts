@@ -21,6 +21,8 @@ export interface Drive {
   bus: string;
   /** The labels of its volumes. They come from the disk, so they are untrusted text. */
   labels: string[];
+  /** The kind of each volume that has no label, such as `ext4` or `encrypted`, so that it is not taken for blank. */
+  unlabelled: string[];
   mounts: string[];
   /** Why it cannot be written, as a sentence. No flag overrides this. */
   refusal?: string;

@@ -58,7 +58,11 @@ const SLIP_OF_A_DEVICE = /^(\/?dev\W?)?(sd[a-z]\d*|mmcblk\d+|nvme\d+n\d+)$|^\/de
 /** Whether the path is meant as a drive. That includes a drive that is not there, which must not become an image. */
 export function isDevicePath(path: string): boolean {
   if (WINDOWS_DEVICE.test(path) && !path.startsWith('/./')) return true;
-  if (existsSync(path)) return statSync(path).isBlockDevice() || statSync(path).isCharacterDevice();
+  if (existsSync(path)) {
+    const stats = statSync(path);
+    // A plain file named /dev/sdb is what dd leaves when the stick was not plugged in.
+    return stats.isBlockDevice() || stats.isCharacterDevice() || UNDER_DEV.test(realpathSync(path));
+  }
   return SLIP_OF_A_DEVICE.test(path) || UNDER_DEV.test(path) || UNDER_DEV.test(destinationOf(path));
 }
 

@@ -1,5 +1,5 @@
 import { Refusal } from '../base/errors';
-import type { Task } from '../base/progress';
+import { startPhase, type Task } from '../base/progress';
 import { checkDownloads } from '../plan/downloads';
 import { type GatherOptions, gatherContents } from '../plan/gather';
 import { imageGeometry } from '../plan/space';
@@ -10,7 +10,8 @@ import { formatProblem } from '../recipe/problems';
 import type { Medium } from '../targets/medium';
 import type { Target, TargetRequest } from '../targets/target';
 import type { Report } from '../verify/report';
-import { unverifiedReport, verifyDisk } from '../verify/verify-disk';
+import { reportOf, unverifiedReport, verifyDisk } from '../verify/verify-disk';
+import { faultOfDrive } from '../write/kept';
 import { writeLayout } from '../write/write-layout';
 import { type EraseOptions, eraseEach, type Outcome } from './each-target';
 
@@ -33,7 +34,7 @@ export async function createStick(
   const contents = await gatherContents(recipe, { askPassphrase: options.askPassphrase });
 
   return eraseEach(targets, options, {
-    sources: contents.sources,
+    sources: recipe.file ? [...contents.sources, recipe.file] : contents.sources,
     warnings: contents.warnings.map(formatProblem),
     imageGeometry: () => imageGeometry(contents, bootVolume(contents, stamp).tree, options),
     check: () => checkDownloads(contents.downloads, options),
@@ -41,8 +42,11 @@ export async function createStick(
       refuseImageOptionsForDrive(target, options);
       const layout = layOutStick(contents, geometry, makeStamp(options, index));
       return async (medium: Medium, task: Task) => {
-        await writeLayout(medium, layout, task);
-        return options.verify === false ? unverifiedReport(task.target) : verifyDisk(medium.disk, task);
+        const marks = await writeLayout(medium, layout, task);
+        if (options.verify === false) return unverifiedReport(task.target);
+        const fault = target.drive && (await faultOfDrive(medium.disk, marks, startPhase(task, 'verifying', 0)));
+        if (fault) return reportOf(task.target, [{ id: 'drive', status: 'fail', message: `${task.target} ${fault}` }]);
+        return verifyDisk(medium.disk, task);
       };
     },
   });

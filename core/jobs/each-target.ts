@@ -3,7 +3,14 @@ import type { Phase, Task, Watcher } from '../base/progress';
 import type { Disk, Geometry } from '../disk/disk';
 import type { Drive } from '../drives/drive';
 import { type Medium, openMedia } from '../targets/medium';
-import { chooseTargets, type Guards, type Target, type TargetRequest } from '../targets/target';
+import {
+  chooseTarget,
+  chooseTargets,
+  type Guards,
+  type Purpose,
+  type Target,
+  type TargetRequest,
+} from '../targets/target';
 
 export interface EraseOptions extends Watcher, Guards {
   /** The last word before anything is destroyed, asked once every known error has been raised. Throws to refuse. */
@@ -47,7 +54,8 @@ export async function eraseEach<Result extends { ok: boolean }>(
   options: EraseOptions,
   job: EraseJob<Result>,
 ): Promise<Outcome<Result>[]> {
-  const targets = await chooseTargets(requests, { ...options, mode: 'erase', sources: job.sources });
+  const purpose: Purpose = { ...options, mode: 'erase', sources: job.sources };
+  const targets = await chooseTargets(requests, purpose);
   const planned = targets.map((target, index) => {
     const { size, sectorSize } = target.drive ?? job.imageGeometry?.() ?? geometryOfImage(target);
     return { target, geometry: { size, sectorSize }, work: job.plan({ size, sectorSize }, target, index) };
@@ -56,10 +64,17 @@ export async function eraseEach<Result extends { ok: boolean }>(
   await options.confirm?.(targets, job.warnings ?? []);
   throwIfCancelled(options.signal);
 
-  const media = await openMedia(planned, 'erase', options.signal);
+  // A question can stay open for hours, so the guards look at each drive once more.
+  const looks = await Promise.allSettled(
+    targets.map(({ path, drive }) => drive && chooseTarget({ path, identity: drive.identity }, purpose)),
+  );
+  const allowed = planned.filter((_, index) => looks[index]?.status === 'fulfilled');
+  const media = await openMedia(allowed, 'erase', options.signal);
   return Promise.all(
-    planned.map(async ({ target, geometry, work }, index) => {
-      const opened = media[index];
+    planned.map(async (plan, index) => {
+      const { target, geometry, work } = plan;
+      const look = looks[index];
+      const opened = look?.status === 'rejected' ? look : media[allowed.indexOf(plan)];
       const task = {
         target: target.path,
         signal: eitherSignal(options.signal, requests[index]?.signal),

@@ -2,9 +2,8 @@ import { randomInt } from 'node:crypto';
 import { Refusal } from '../base/errors';
 import { startPhase, type Task } from '../base/progress';
 import { formatSize, MiB, roundDown, sum } from '../base/sizes';
-import { contentOfBytes, withContent } from '../disk/content';
-import { digestRanges, digestSource } from '../disk/digest';
-import type { Disk, Geometry } from '../disk/disk';
+import { contentOfBytes } from '../disk/content';
+import type { Geometry } from '../disk/disk';
 import type { Extent } from '../disk/extent';
 import { layOutFat, smallestFatSize } from '../formats/fat/layout';
 import { labelProblem, storedLabel } from '../formats/fat/names';
@@ -12,6 +11,7 @@ import { encodeMbr } from '../formats/gpt/mbr';
 import type { Medium } from '../targets/medium';
 import type { TargetRequest } from '../targets/target';
 import { clearOldSignatures } from '../write/clear';
+import { faultOfDrive } from '../write/kept';
 import { streamExtents } from '../write/stream';
 import { type EraseOptions, eraseEach, type Outcome } from './each-target';
 
@@ -49,11 +49,11 @@ export async function restoreDrives(
       const { size, volume, table } = layOutOrdinary(path, geometry, label);
       return async (medium, task) => {
         await write(medium, volume, table, task);
-        const ok = await holds(medium.disk, [table, ...volume], task);
-        const message = ok
-          ? `${path} is an ordinary stick again: one FAT32 partition of ${formatSize(size)}, "${label}".`
-          : `${path} did not keep what was written to it. It may be worn out or fake: do not trust it with data.`;
-        return { ok, label, size, message };
+        const extents = [table, ...volume];
+        const meter = startPhase(task, 'verifying', sum(extents.map(({ content }) => content.size)));
+        const fault = await faultOfDrive(medium.disk, extents, meter);
+        const done = `is an ordinary stick again: one FAT32 partition of ${formatSize(size)}, "${label}".`;
+        return { ok: fault === undefined, label, size, message: `${path} ${fault ?? done}` };
       };
     },
   });
@@ -90,14 +90,4 @@ async function write({ disk, blank }: Medium, volume: readonly Extent[], table: 
   await disk.flush();
   await streamExtents(disk, [table], () => {}, 'kept');
   await disk.flush();
-}
-
-async function holds(disk: Disk, extents: readonly Extent[], task: Task): Promise<boolean> {
-  const ranges = extents.map(({ offset, content }) => [{ offset, size: content.size }]);
-  const meter = startPhase(task, 'verifying', sum(extents.map(({ content }) => content.size)));
-  const found = await digestRanges(disk, ranges, meter);
-  for (const [index, { content }] of extents.entries()) {
-    if (found[index] !== (await withContent(content, (source) => digestSource(source, () => {})))) return false;
-  }
-  return true;
 }

@@ -1,5 +1,6 @@
 import { startPhase, type Task } from '../base/progress';
 import { sum } from '../base/sizes';
+import { contentOfBytes } from '../disk/content';
 import type { Disk } from '../disk/disk';
 import type { Extent } from '../disk/extent';
 import { encodeTable, type PartitionTable } from '../formats/gpt/table';
@@ -18,8 +19,14 @@ import { streamExtents } from './stream';
  *
  * Verification passes only the first and the last. Windows also mounts a disk as soon as it sees a
  * table, and blocks further writes.
+ *
+ * Returns the seal and the tables, which tell this stick from any that was there before.
  */
-export async function writeLayout(medium: Pick<Medium, 'disk' | 'blank'>, layout: Layout, task: Task): Promise<void> {
+export async function writeLayout(
+  medium: Pick<Medium, 'disk' | 'blank'>,
+  layout: Layout,
+  task: Task,
+): Promise<Extent[]> {
   const { disk, blank } = medium;
   const needed = (extent: Extent): boolean => !(blank && extent.zero);
   const body = layout.body.map((extents) => extents.filter(needed));
@@ -28,15 +35,20 @@ export async function writeLayout(medium: Pick<Medium, 'disk' | 'blank'>, layout
   if (!blank) await clearOldSignatures(disk);
   const digests: Map<string, string>[] = [];
   for (const extents of body) digests.push(await streamExtents(disk, extents, meter, 'free'));
-  await streamExtents(disk, layout.seal?.(digests) ?? [], () => {}, 'kept');
+  const seal = layout.seal?.(digests) ?? [];
+  await streamExtents(disk, seal, () => {}, 'kept');
   await disk.flush();
-  await writeTable(disk, layout.table);
+  return [...seal, ...(await writeTable(disk, layout.table))];
 }
 
-export async function writeTable(disk: Disk, table: PartitionTable): Promise<void> {
+export async function writeTable(disk: Disk, table: PartitionTable): Promise<Extent[]> {
   const { primary, backup } = encodeTable(table, disk);
   await disk.write(backup, disk.size - backup.length);
   await disk.flush();
   await disk.write(primary, 0);
   await disk.flush();
+  return [
+    { offset: 0, content: contentOfBytes('the partition table', primary) },
+    { offset: disk.size - backup.length, content: contentOfBytes('the backup table', backup) },
+  ];
 }

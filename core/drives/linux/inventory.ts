@@ -9,25 +9,33 @@ import { deviceAt, type Mount, mountAt, readMounts, readSwaps } from './mounts';
 import { pathOfName, Sysfs } from './sysfs';
 import { placeOfFile, Tracer } from './trace';
 
-const SYSTEM_MOUNT = /^\/(boot|efi|usr|etc|opt|nix|gnu|sysroot|var\/(lib|log))(\/|$)|^\/(var|home|srv|tmp|root)?$/;
+const SYSTEM_MOUNT = /^\/(var|srv|tmp|root|(var\/)?home(\/[^/]+)?)?$/;
+/** Here whatever is mounted deeper counts as well. */
+const SYSTEM_TREE = /^\/(boot|efi|usr|s?bin|lib(64)?|etc|opt|nix|gnu|sysroot|var\/(lib|log|cache|spool))(\/|$)/;
 /** Where live systems keep the medium that they started from. */
-const LIVE_MOUNT = /^\/(cdrom|isodevice|rofs|run\/(live|initramfs|archiso|miso|rootfsbase)|lib\/live\/mount)(\/|$)/;
+const LIVE_MOUNT = /^\/(cdrom|isodevice|rofs|run\/(live|initramfs|archiso|miso|rootfsbase))(\/|$)/;
+
+const VOLUME_KINDS: Record<string, string> = {
+  crypto_LUKS: 'encrypted',
+  BitLocker: 'encrypted',
+  LVM2_member: 'LVM',
+  linux_raid_member: 'RAID',
+  vfat: 'FAT',
+};
 
 /** What is asked of other programs. */
 export interface LinuxTools {
   /** The paths of the disks that drivelist finds. */
   enumerate(): Promise<string[]>;
-  labels(path: string): Promise<string[]>;
+  volumes(path: string): Promise<{ label: string | null; fstype: string | null }[]>;
   /** The paths of the devices of a ZFS pool. */
   poolMembers(pool: string): Promise<string[]>;
 }
 
 const linuxTools: LinuxTools = {
   enumerate: async () => (await (await import('drivelist')).list()).map(({ device }) => device),
-  async labels(path) {
-    const listing = await runProgram('lsblk', ['--json', '--list', '--output', 'LABEL', path]);
-    return (JSON.parse(listing).blockdevices as { label: string | null }[]).flatMap(({ label }) => label || []);
-  },
+  volumes: async (path) =>
+    JSON.parse(await runProgram('lsblk', ['--json', '--list', '--output', 'LABEL,FSTYPE', path])).blockdevices,
   poolMembers: async (pool) => (await runProgram('zpool', ['list', '-vHPL', pool])).match(/\/dev\/\S+/g) ?? [],
 };
 
@@ -43,9 +51,11 @@ export async function linuxInventory(sysfs = new Sysfs(), tools = linuxTools): P
     const [holder] = stack.filter((device) => sysfs.diskOf(device) !== name);
     const pool = mounted.find(({ type, devices }) => type === 'zfs' || devices.length > 1);
     const backing = sysfs.backingFile(name);
+    const volumes = await tools.volumes(disk.path).catch(() => []);
     return {
       ...disk,
-      labels: [...new Set(await tools.labels(disk.path).catch(() => []))],
+      labels: [...new Set(volumes.flatMap(({ label }) => label || []))],
+      unlabelled: volumes.flatMap(({ label, fstype }) => (label || !fstype ? [] : (VOLUME_KINDS[fstype] ?? fstype))),
       mounts: mounted.map(({ point }) => point),
       places: backing ? [name, placeOfFile(sysfs, backing)] : [name],
       inUse: mounted.length > 0 || holder !== undefined,
@@ -79,7 +89,9 @@ export async function linuxInventory(sysfs = new Sysfs(), tools = linuxTools): P
     },
 
     async systemClaims() {
-      const system = mounts.filter(({ point }) => SYSTEM_MOUNT.test(point) || LIVE_MOUNT.test(point));
+      const system = mounts.filter(({ point }) =>
+        [SYSTEM_MOUNT, SYSTEM_TREE, LIVE_MOUNT].some((kind) => kind.test(point)),
+      );
       const root = mountAt(mounts, '/');
       const claim = (what: string, { places, complete }: Tracer): Claim => ({ what, places, complete });
       // Containers stack file systems of their own under /var/lib. One of those that cannot be traced is no risk.

@@ -17,7 +17,7 @@ const BUSES: [RegExp, string][] = [
   [/\/devices\/virtual\//, 'virtual'],
 ];
 
-type BlockDisk = Omit<DriveFacts, 'labels' | 'mounts' | 'places' | 'inUse'>;
+type BlockDisk = Omit<DriveFacts, 'labels' | 'unlabelled' | 'mounts' | 'places' | 'inUse'>;
 
 /** The kernel's view of block devices, which go by its names: `sdb`, `sdb1`, `dm-0`. Anyone may read it. */
 export class Sysfs {
@@ -92,7 +92,8 @@ export class Sysfs {
       size,
       sectorSize,
       bus,
-      removable: ['USB', 'SD', 'FireWire', 'loop'].includes(bus) || read('removable') === '1',
+      // A SATA disk calls itself removable when the firmware has hot-plugging on for its port.
+      removable: ['USB', 'SD', 'FireWire', 'loop'].includes(bus) || (bus === 'SCSI' && read('removable') === '1'),
       writeProtected: read('ro') === '1',
     };
   }

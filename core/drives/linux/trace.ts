@@ -103,6 +103,7 @@ export function placeOfFile(sysfs: Sysfs, path: string): string {
 
 /** The folders or files that a stacked file system (overlay, eCryptfs, most of FUSE) keeps its data in. */
 function layersOf({ type, source, options }: Mount): string[] {
-  if (type !== 'overlay') return source.startsWith('/') ? [source] : [];
+  // A node such as /dev/fuse or /dev/root does not say where the data is.
+  if (type !== 'overlay') return /^\/(?!dev\/)/.test(source) ? [source] : [];
   return options.flatMap((option) => /^(?:lower|upper|data)dir\+?=(.*)/.exec(option)?.[1]?.split(/:+/) ?? []);
 }

@@ -105,6 +105,9 @@ export async function macInventory(system: MacSystem): Promise<Inventory> {
         sectorSize: logicalBlockSize,
         bus: busType === 'Secure Digital' ? 'SD' : busType,
         labels: volumes.flatMap(({ VolumeName }) => VolumeName || []),
+        unlabelled: own
+          .flatMap(({ Partitions = [] }) => Partitions)
+          .flatMap(({ VolumeName, Content }) => (VolumeName ? [] : Content || [])),
         mounts,
         removable: drive.isRemovable || busType === 'USB',
         writeProtected: drive.isReadOnly,

@@ -31,7 +31,7 @@ export function windowsAccess(
         await lockVolumes(system, drive, handles);
         // Dismounted, it is safe to pull. Many drives that call themselves fixed do not take the command.
         for (const handle of handles.slice(0, 1))
-          await system.control(handle, WIN32.IOCTL_STORAGE_EJECT_MEDIA).catch(() => {});
+          await system.command(handle, WIN32.IOCTL_STORAGE_EJECT_MEDIA).catch(() => {});
       } catch (error) {
         throw new Failure(`${messageOf(error)} Or eject it with Safely Remove Hardware.`);
       } finally {
@@ -58,7 +58,7 @@ function rawDrive(system: WindowsSystem, drive: Drive, mode: AccessMode, { handl
       // Windows blocks writes inside the partitions that it remembers. Deleting them is itself a change to
       // the disk, so it waits for the first write. It fails on a disk without a table, which is as good.
       if (mode === 'erase')
-        layoutDeleted ??= system.control(handle, WIN32.IOCTL_DISK_DELETE_DRIVE_LAYOUT).catch(() => {});
+        layoutDeleted ??= system.command(handle, WIN32.IOCTL_DISK_DELETE_DRIVE_LAYOUT).catch(() => {});
       await layoutDeleted;
       return system.write(handle, from, offset);
     },

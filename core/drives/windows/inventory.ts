@@ -33,12 +33,15 @@ export async function windowsInventory(system: WindowsSystem, env = process.env)
     const { identity, hardwareId, size, sectorSize } = disk;
     const bus = BUSES[disk.busType] ?? 'other';
     const own = volumes.filter(({ disks }) => disks.includes(path));
-    const labels = await Promise.all(own.map(({ volume }) => system.label(volume).catch(() => '')));
+    // A volume that BitLocker has locked, or one of Linux, tells nothing about itself.
+    const unreadable = { label: '', fileSystem: 'encrypted or foreign' };
+    const found = await Promise.all(own.map(({ volume }) => system.describeVolume(volume).catch(() => unreadable)));
     const spanning = own.find(({ disks }) => disks.length > 1);
     return [
       {
         ...{ path, identity, hardwareId, name: disk.model || `${bus} disk`, size, sectorSize, bus, writeProtected },
-        labels: labels.filter(Boolean),
+        labels: found.flatMap(({ label }) => label || []),
+        unlabelled: size === 0 ? [] : found.flatMap(({ label, fileSystem }) => (label ? [] : fileSystem)),
         mounts: own.flatMap(({ mounts }) => mounts),
         // A tablet's built-in storage is on the SD bus too, but its medium is not removable.
         removable: disk.removableMedia || bus === 'USB' || bus === 'FireWire',

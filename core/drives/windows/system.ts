@@ -6,6 +6,7 @@ import { OVERLAPPED, WIN32 } from './structures';
 /** Room for a path of the greatest length. */
 const TEXT_BYTES = 64 * KiB;
 const TEXT_CHARACTERS = TEXT_BYTES / 2;
+const NAME_CHARACTERS = 261;
 const ANSWER_BYTES = 4 * KiB;
 const HKEY_LOCAL_MACHINE = 0x80000002 | 0;
 
@@ -16,6 +17,8 @@ export interface WindowsSystem {
   open(path: string, access: number, share: number, flags: number): Promise<number>;
   /** DeviceIoControl. Gives the bytes that it returned. */
   control(handle: number, code: number, input?: Buffer): Promise<Buffer>;
+  /** DeviceIoControl for a code that takes and returns nothing, and wants no buffers. */
+  command(handle: number, code: number): Promise<void>;
   read(handle: number, into: Buffer, offset: number): Promise<number>;
   write(handle: number, from: Buffer, offset: number): Promise<number>;
   flush(handle: number): Promise<void>;
@@ -23,7 +26,7 @@ export interface WindowsSystem {
   /** All of them, with a letter or without. */
   volumes(): string[];
   mountPoints(volume: string): string[];
-  label(volume: string): Promise<string>;
+  describeVolume(volume: string): Promise<{ label: string; fileSystem: string }>;
   /** The volume that holds a path, or `remote`. */
   volumeOf(path: string): Promise<string>;
   /** A value under HKEY_LOCAL_MACHINE. */
@@ -88,6 +91,8 @@ export const windowsSystem: WindowsSystem = {
     await DeviceIoControl.async(handle, code, input ?? null, input?.length ?? 0, answer, answer.length, count, null);
     return answer.subarray(0, count.readUInt32LE());
   },
+  command: async (handle, code) =>
+    void (await DeviceIoControl.async(handle, code, null, 0, null, 0, Buffer.alloc(4), null)),
   read: (handle, into, offset) => transfer(ReadFile, handle, into, offset),
   write: (handle, from, offset) => transfer(WriteFile, handle, from, offset),
   flush: async (handle) => void (await FlushFileBuffers.async(handle)),
@@ -104,7 +109,13 @@ export const windowsSystem: WindowsSystem = {
     const list = Buffer.alloc(TEXT_BYTES);
     return GetVolumePathNames(volume, list, TEXT_CHARACTERS, Buffer.alloc(4)) ? wideStrings(list) : [];
   },
-  label: (volume) => textFrom((name) => GetVolumeInformationW.async(volume, name, 261, null, null, null, null, 0)),
+  async describeVolume(volume) {
+    const type = Buffer.alloc(2 * NAME_CHARACTERS);
+    const label = await textFrom((name) =>
+      GetVolumeInformationW.async(volume, name, NAME_CHARACTERS, null, null, null, type, NAME_CHARACTERS),
+    );
+    return { label, fileSystem: wideStrings(type)[0] ?? '' };
+  },
   async volumeOf(path) {
     const point = await textFrom((into) => GetVolumePathNameW.async(path, into, TEXT_CHARACTERS));
     if (GetDriveTypeW(point) === WIN32.DRIVE_REMOTE) return 'remote';

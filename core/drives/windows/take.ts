@@ -24,7 +24,7 @@ export async function takeDrive(system: WindowsSystem, drive: Wanted, mode: Acce
     checkIdentity(drive, (await describeDisk(system, handle)).identity);
     const release = async (): Promise<void> => {
       // If this fails the drive is complete all the same, and Windows reads the table when it is next plugged in.
-      if (mode !== 'read') await system.control(handle, WIN32.IOCTL_DISK_UPDATE_PROPERTIES).catch(() => {});
+      if (mode !== 'read') await system.command(handle, WIN32.IOCTL_DISK_UPDATE_PROPERTIES).catch(() => {});
       await closeAll(system, handles);
     };
     return { handle, release };
@@ -45,13 +45,13 @@ export async function lockVolumes(system: WindowsSystem, { path }: Wanted, handl
       const handle = await patiently(system, () => system.open(devicePath(volume), READ_WRITE, SHARE_ALL, 0));
       handles.push(handle);
       // Without the lock, a dismount would pull the files from under the programs that have them open.
-      await patiently(system, () => system.control(handle, WIN32.FSCTL_LOCK_VOLUME));
+      await patiently(system, () => system.command(handle, WIN32.FSCTL_LOCK_VOLUME));
       locked.push(handle);
     } catch (error) {
       throw explain(path, error, system.mountPoints(volume)[0] ?? 'a volume without a letter');
     }
   }
-  for (const handle of locked) await system.control(handle, WIN32.FSCTL_DISMOUNT_VOLUME);
+  for (const handle of locked) await system.command(handle, WIN32.FSCTL_DISMOUNT_VOLUME);
 }
 
 export async function closeAll(system: WindowsSystem, handles: number[]): Promise<void> {
