@@ -1,0 +1,146 @@
+import { readdir, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { FormatError, Refusal } from '../base/errors';
+import { withContent } from '../disk/content';
+import { type ByteSource, readBytes } from '../disk/disk';
+import { causeOf, hostFile } from '../disk/host-file';
+import { describeProgram, type Program } from '../formats/pe/program';
+import { looksLikeIso } from '../isos/analyse';
+import type { RecipeEntry, RecipeFile } from '../recipe/schema';
+import { inspectSource } from './inspect';
+
+/** What to do with files that someone has dropped. Ids are valid, but may repeat. */
+export interface Suggestions {
+  entries: RecipeEntry[];
+  /** Those that came without a kernel. */
+  initrds: string[];
+  drivers: string[];
+  files: RecipeFile[];
+  /** These are not parts of a stick: disk images to flash, images of Bootproof sticks, and recipes. */
+  images: string[];
+  sticks: string[];
+  recipes: string[];
+}
+
+type Role = 'iso' | 'initrd' | 'image' | 'stick' | 'recipe' | 'other' | Program['kind'];
+type Find = { path: string; role: Role; title?: string; version?: string };
+
+/** Where a folder's kernels and programs are looked for, and how many files of each place are opened. */
+const PLACES = ['.', 'boot', 'EFI/BOOT', 'efi/boot'];
+const MAX_FILES_LOOKED_AT = 200;
+
+const INITRD_NAME = /^init(rd|ramfs)|[-_.]init(rd|ramfs)|ucode|microcode|\.cpio(\.\w+)?$/i;
+const MICROCODE_NAME = /ucode|microcode/i;
+const IMAGE_NAME = /\.(img|raw|iso|wic)(\.(gz|xz|zst|zip))?$/i;
+
+export async function suggestAdditions(paths: readonly string[]): Promise<Suggestions> {
+  const finds: Find[] = [];
+  const files: RecipeFile[] = [];
+  const entries: RecipeEntry[] = [];
+  for (const path of paths) {
+    const stats = await stat(path).catch((error) => {
+      throw new Refusal(`${path} cannot be read: ${causeOf(error)}.`);
+    });
+    if (stats.isFile()) finds.push(await identify(path));
+    else if (!stats.isDirectory()) throw new Refusal(`${path} is not an ordinary file or a folder.`);
+    else {
+      const inside = await bootableIn(path);
+      entries.push(...entriesOf(inside));
+      // A kernel or an ISO is whole. A program may need the files beside it, so its folder comes along.
+      const isWhole = inside.some(({ role }) => ['linux', 'uki', 'iso'].includes(role));
+      if (!isWhole) files.push({ from: path, to: `/${basename(path)}` });
+    }
+  }
+
+  const pathsOf = (wanted: Role): string[] => finds.filter(({ role }) => role === wanted).map(({ path }) => path);
+  entries.push(...entriesOf(finds));
+  return {
+    entries,
+    initrds: pathsOf('linux').length > 0 ? [] : pathsOf('initrd'),
+    drivers: pathsOf('driver'),
+    files: [...files, ...pathsOf('other').map((from) => ({ from, to: `/${basename(from)}` }))],
+    images: pathsOf('image'),
+    sticks: pathsOf('stick'),
+    recipes: pathsOf('recipe'),
+  };
+}
+
+async function bootableIn(folder: string): Promise<Find[]> {
+  for (const place of PLACES) {
+    const names = await readdir(join(folder, place)).catch(() => []);
+    const finds: Find[] = [];
+    for (const name of names.sort().slice(0, MAX_FILES_LOOKED_AT)) {
+      const path = join(folder, place, name);
+      const stats = await stat(path).catch(() => undefined);
+      // What cannot be read is for the plan to report, should the folder be copied.
+      if (stats?.isFile()) finds.push(await identify(path).catch((): Find => ({ path, role: 'other' })));
+    }
+    if (entriesOf(finds).length > 0) return finds;
+  }
+  return [];
+}
+
+async function identify(path: string): Promise<Find> {
+  const name = basename(path);
+  const found = await withContent(hostFile(path), (source) => identifyContent(source, name));
+  if (found) return { path, ...found };
+  if (INITRD_NAME.test(name)) return { path, role: 'initrd' };
+  // A damaged file still becomes the entry that its name promises, and the plan then says what is wrong with it.
+  if (/\.iso$/i.test(name)) return { path, role: 'iso' };
+  if (/\.efi$/i.test(name)) return { path, role: 'application' };
+  if (/^(vmlinu[xz]|bzImage)/.test(name)) return { path, role: 'linux' };
+
+  const kind = (await inspectSource(path).catch(() => undefined))?.kind;
+  if (kind === 'stick') return { path, role: 'stick' };
+  return { path, role: kind === 'disk' || IMAGE_NAME.test(name) ? 'image' : 'other' };
+}
+
+async function identifyContent(source: ByteSource, name: string): Promise<Omit<Find, 'path'> | undefined> {
+  if (await looksLikeIso(source)) return { role: 'iso' };
+  const head = await readBytes(source, 0, Math.min(source.size, 64 * 1024));
+  if (/^07070[12]/.test(head.toString('latin1', 0, 6))) return { role: 'initrd' };
+  // Without its zeros, UTF-16 reads as ASCII.
+  if (/\.jsonc?$/i.test(name) && head.toString('latin1').replaceAll('\0', '').includes('"entries"')) {
+    return { role: 'recipe' };
+  }
+  try {
+    const { kind, title, version } = await describeProgram(source);
+    return { role: kind, title, version };
+  } catch (error) {
+    if (error instanceof FormatError) return undefined;
+    throw error;
+  }
+}
+
+function entriesOf(finds: readonly Find[]): RecipeEntry[] {
+  const kernels = finds.filter(({ role }) => role === 'linux');
+  const initrds = finds.filter(({ role }) => role === 'initrd').map(({ path }) => path);
+  return finds.flatMap(({ path, role, title, version }): RecipeEntry[] => {
+    const stem = basename(path).replace(/\.(efi|iso)$/i, '');
+    if (role === 'iso') return [{ id: idOf(stem), iso: path }];
+    const named = { id: idOf(title ?? stem), title: title ?? stem, ...(version && { version }) };
+    if (role === 'uki' || role === 'application') return [{ ...named, efi: path }];
+    if (role !== 'linux') return [];
+    const initrd = initrdsFor(path, initrds, kernels.length === 1);
+    return [{ ...named, linux: path, ...(initrd.length > 0 && { initrd }) }];
+  });
+}
+
+/** `vmlinuz-6.1` goes with `initrd.img-6.1` or `initramfs-6.1.img`. Microcode must come first to be applied. */
+function initrdsFor(kernel: string, initrds: readonly string[], isOnlyKernel: boolean): string[] {
+  const releaseOf = (path: string): string =>
+    basename(path).replace(
+      /^(vmlinuz|bzImage|Image|linux|kernel|init(rd|ramfs))(\.img)?[-_.]?|\.?(img|gz|xz|zst)$/g,
+      '',
+    );
+  const microcode = initrds.filter((path) => MICROCODE_NAME.test(basename(path)));
+  const others = initrds.filter((path) => !microcode.includes(path));
+  const matching = others.filter((path) => releaseOf(path) === releaseOf(kernel));
+  const beside = matching.filter((path) => dirname(path) === dirname(kernel));
+  return [...microcode, ...([beside, matching].find(({ length }) => length > 0) ?? (isOnlyKernel ? others : []))];
+}
+
+function idOf(name: string): string {
+  const plain = name.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
+  return (plain.match(/[a-z0-9]+/g) ?? ['entry']).join('-').slice(0, 32).replace(/-$/, '');
+}

@@ -1,0 +1,209 @@
+// All that the page and the rest of the app can say to each other.
+import type { Architecture } from '../core/base/architecture';
+import type { Check } from '../core/base/check';
+import type { Progress } from '../core/base/progress';
+import type { Geometry } from '../core/disk/disk';
+import type { Drive } from '../core/drives/drive';
+import type { Outcome } from '../core/jobs/each-target';
+import type { Preview } from '../core/jobs/preview';
+import type { Suggestions } from '../core/jobs/suggest';
+import type { Recipe } from '../core/recipe/schema';
+import type { Change } from '../core/update/changes';
+import type { Report } from '../core/verify/report';
+
+export type { Drive, OptIn } from '../core/drives/drive';
+export type { Preview, SpaceUse } from '../core/jobs/preview';
+export type { Suggestions } from '../core/jobs/suggest';
+export type { IsoOffer } from '../core/plan/contents';
+export type { Forecast } from '../core/secure-boot/forecast';
+export type { ReceiptSummary, Report } from '../core/verify/report';
+
+/** A drive exactly as it was listed, or an image file that the user chose. The main process refuses any other. */
+export type Place = { kind: 'drive'; path: string; identity: string } | { kind: 'image'; path: string };
+
+/** A recipe, and what its paths mean. */
+export interface Draft {
+  recipe: Recipe;
+  baseDir: string;
+  /** Where it is saved. */
+  file?: string;
+  /** The stick that it was read from, which its `stick:` paths name. */
+  stick?: Place;
+}
+
+/** What is about to be written, if anything. */
+export interface Source {
+  draft?: Draft;
+  image?: string;
+}
+
+export interface OptIns {
+  allowInternal?: boolean;
+  allowLarge?: boolean;
+}
+
+export interface Machine {
+  arch?: Architecture;
+  /** Turns Secure Boot on, with Microsoft's keys unless a certificate's path is given. */
+  secureBoot?: { certificate?: string };
+}
+
+export interface ImageOptions {
+  /** As typed, such as "8 GiB". */
+  size?: string;
+  sectorSize?: number;
+  seed?: string;
+}
+
+export type Job =
+  | ({ kind: 'create'; draft: Draft; targets: Place[]; verify: boolean } & ImageOptions & OptIns)
+  | ({ kind: 'flash'; image: string; targets: Place[]; verify: boolean; sha256?: string } & OptIns)
+  | ({ kind: 'update'; draft: Draft; targets: [Place] } & OptIns)
+  | ({ kind: 'test'; targets: Place[]; full: boolean } & OptIns)
+  | ({ kind: 'restore'; targets: Place[]; label?: string } & OptIns)
+  | { kind: 'verify'; targets: [Place]; boot?: Machine & { entry?: string } }
+  | { kind: 'try'; targets: [Place]; machine: Machine };
+
+export interface Proof {
+  /** Names the report to `saveReport`. */
+  id: number;
+  report: Report;
+  /** The emulator's screen, as a data URL. */
+  screenshot?: string;
+}
+
+/** How a job ended on one target. */
+export type Ending = Outcome<{ proof?: Proof; checks?: Check[] }>;
+
+export type Question =
+  | { kind: 'erase'; targets: { path: string; size: number; drive?: Drive }[]; warnings: string[] }
+  | { kind: 'changes'; changes: Change[]; warnings: string[]; bytesToWrite: number }
+  | { kind: 'passphrase'; keyPath: string };
+
+export type Pickable = 'sources' | 'file' | 'files' | 'folder' | 'recipe' | 'stick' | 'image';
+
+export interface Recent {
+  kind: 'recipe' | 'image';
+  path: string;
+}
+
+export interface WindowState {
+  /** The name of the open recipe or stick. */
+  document?: string;
+  unsaved: boolean;
+  /** The commands that make sense now. */
+  commands: Command[];
+}
+
+/** The calls that the main process answers itself. */
+export interface ShellCalls {
+  recentFiles(): Recent[];
+  /** The files that the app was started with. Each is given out once. */
+  takeStartFiles(): string[];
+  /** Empty if the user cancels. */
+  pick(what: Pickable): string[];
+  pickNewImage(name: string): string | undefined;
+  saveRecipe(request: { draft: Draft; saveAs: boolean }): Draft | undefined;
+  saveReport(request: { id: number; format: 'html' | 'json'; name: string }): string | undefined;
+  askToSave(): 'save' | 'discard' | 'cancel';
+  showState(state: WindowState): void;
+  reveal(image: string): void;
+  /** As the window's own close button does. */
+  close(): void;
+}
+
+/** The calls that the core answers, in a process of its own. */
+export interface CoreCalls {
+  openRecipe(path: string): Draft;
+  openExample(): Draft;
+  /** Keeps the stick open for `preview`, until `closeStick` or the next job. */
+  openStick(place: Place): Draft;
+  closeStick(): void;
+  preview(request: { draft: Draft; geometry?: Geometry }): Preview;
+  suggest(paths: string[]): Suggestions;
+  describeImage(path: string): { compression: string; size?: number; warnings: string[] };
+  /** The full path of a file that a draft names. */
+  locate(request: { draft: Draft; typed: string }): string;
+  /** Starts the `drives` events, or with `undefined` stops them. A drive that holds the source is listed as refused. */
+  watchDrives(source: Source | undefined): void;
+  eject(place: Place): void;
+  /** One job runs at a time. It gives no endings if the user said no to a question. */
+  runJob(job: Job): Ending[];
+  /** Cancels the work on one target, or on all. */
+  cancelJob(target: string | undefined): void;
+  /** False for no, true for yes, or the passphrase. */
+  answer(value: boolean | string): void;
+}
+
+export type Calls = ShellCalls & CoreCalls;
+export type CallName = keyof Calls;
+
+export const CALL_NAMES = [
+  'recentFiles',
+  'takeStartFiles',
+  'pick',
+  'pickNewImage',
+  'saveRecipe',
+  'saveReport',
+  'askToSave',
+  'showState',
+  'reveal',
+  'close',
+  'openRecipe',
+  'openExample',
+  'openStick',
+  'closeStick',
+  'preview',
+  'suggest',
+  'describeImage',
+  'locate',
+  'watchDrives',
+  'eject',
+  'runJob',
+  'cancelJob',
+  'answer',
+] as const satisfies CallName[];
+
+export const COMMANDS = [
+  'home',
+  'new',
+  'example',
+  'open-recipe',
+  'open-stick',
+  'verify',
+  'flash',
+  'tools',
+  'save',
+  'save-as',
+  'undo',
+  'redo',
+  'add',
+  'write',
+] as const;
+
+export type Command = (typeof COMMANDS)[number];
+
+export type AppEvent =
+  | { type: 'command'; command: Command }
+  | { type: 'save-and-close' }
+  /** Files were dropped on the window, or chosen from the recent ones. */
+  | { type: 'open'; paths: string[] }
+  | { type: 'recent-changed' }
+  | { type: 'drives'; drives: Drive[]; error?: string }
+  | { type: 'progress'; progress: Progress }
+  | { type: 'ending'; ending: Ending }
+  | { type: 'question'; question: Question };
+
+export const CHANNELS = { call: 'bootproof:call', event: 'bootproof:event', drop: 'bootproof:drop' } as const;
+
+/** Electron rewrites the message of an error that crosses IPC, so an error travels as a value. */
+export type Reply = { value: unknown } | { error: string };
+
+export type Promised<Functions> = {
+  [Name in keyof Functions]: Functions[Name] extends (...input: infer Input) => infer Output
+    ? (...input: Input) => Promise<Output>
+    : never;
+};
+
+/** `window.bootproof`. */
+export type Bridge = Promised<Calls> & { subscribe(listener: (event: AppEvent) => void): () => void };

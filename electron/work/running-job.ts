@@ -1,0 +1,162 @@
+import { readFile } from 'node:fs/promises';
+import type { Check } from '../../core/base/check';
+import { Cancelled, Refusal } from '../../core/base/errors';
+import { formatSize, parseSize } from '../../core/base/sizes';
+import { causeOf } from '../../core/disk/host-file';
+import { createStick } from '../../core/jobs/create';
+import type { EraseOptions, Outcome } from '../../core/jobs/each-target';
+import { flashImage } from '../../core/jobs/flash';
+import { type Restored, restoreDrives } from '../../core/jobs/restore';
+import { type DriveTest, testDrives } from '../../core/jobs/test-drive';
+import { updateStick } from '../../core/jobs/update';
+import { tryStick, verifyStick } from '../../core/jobs/verify';
+import type { TargetRequest } from '../../core/targets/target';
+import type { BootOptions } from '../../core/verify/emulated-boot';
+import type { Report } from '../../core/verify/report';
+import type { AppEvent, Ending, Job, Machine, OptIns, Question } from '../contract';
+import { releaseStick } from './held-stick';
+import { requestFor } from './places';
+import { proofOf } from './proofs';
+import { loaded } from './recipe-file';
+
+/** One of the core's jobs, with its progress, questions and cancelling carried to and from the page. */
+export class RunningJob {
+  /** Empty if the user stopped the job before it touched anything. */
+  readonly endings: Promise<Ending[]>;
+  private readonly whole = new AbortController();
+  private readonly each = new Map<string, AbortController>();
+  private reply: ((value: boolean | string) => void) | undefined;
+  private wasDeclined = false;
+
+  constructor(
+    job: Job,
+    private readonly emit: (event: AppEvent) => void,
+  ) {
+    for (const { path } of job.targets) this.each.set(path, new AbortController());
+    this.endings = this.run(job).catch((error) => {
+      // A stick that an update has begun to change has a state to report, also when it was cancelled.
+      if (this.wasDeclined || (error instanceof Cancelled && job.kind !== 'update')) return [];
+      throw error;
+    });
+  }
+
+  cancel(target: string | undefined): void {
+    if (target !== undefined) this.each.get(target)?.abort();
+    if (target !== undefined && [...this.each.values()].some(({ signal }) => !signal.aborted)) return;
+    this.whole.abort();
+    this.answer(false);
+  }
+
+  answer(value: boolean | string): void {
+    this.reply?.(value);
+    this.reply = undefined;
+  }
+
+  private async run(job: Job): Promise<Ending[]> {
+    await releaseStick();
+    const targets = job.targets.map((place) => ({ ...requestFor(place), signal: this.each.get(place.path)?.signal }));
+    const only = targets[0] as TargetRequest;
+    const askPassphrase = async (keyPath: string): Promise<string> =>
+      String(await this.ask({ kind: 'passphrase', keyPath }));
+
+    switch (job.kind) {
+      case 'create': {
+        const { verify, sectorSize, seed } = job;
+        const size = job.size === undefined ? undefined : parseSize(job.size);
+        const options = { ...this.erasing(job), verify, size, sectorSize, seed, askPassphrase };
+        return withProofs(await createStick(loaded(job.draft), targets, options));
+      }
+      case 'flash': {
+        const { verify, sha256 } = job;
+        return withProofs(await flashImage(job.image, targets, { ...this.erasing(job), verify, sha256 }));
+      }
+      case 'test':
+        return withChecks(await testDrives(targets, { ...this.erasing(job), full: job.full }), checksOfTest);
+      case 'restore':
+        return withChecks(await restoreDrives(targets, { ...this.erasing(job), label: job.label }), checksOfRestore);
+      case 'update': {
+        const { report } = await updateStick(loaded(job.draft), only, {
+          ...this.watching(job),
+          askPassphrase,
+          confirm: async ({ changes, warnings, bytesToWrite }) => {
+            await this.ask({ kind: 'changes', changes, warnings, bytesToWrite });
+          },
+        });
+        return withProofs([{ target: only.path, ok: report.ok, result: report }]);
+      }
+      case 'verify': {
+        const boot = job.boot && { boot: true, entry: job.boot.entry, ...(await bootOptions(job.boot)) };
+        const report = await verifyStick(only, { ...this.watching({}), ...boot });
+        return withProofs([{ target: only.path, ok: report.ok, result: report }]);
+      }
+      case 'try':
+        await tryStick(only, { ...this.watching({}), ...(await bootOptions(job.machine)) });
+        return [{ target: only.path, ok: true }];
+    }
+  }
+
+  private watching({ allowInternal, allowLarge }: OptIns): Omit<EraseOptions, 'confirm' | 'onOutcome'> {
+    return {
+      allowInternal,
+      allowLarge,
+      signal: this.whole.signal,
+      onProgress: (progress) => this.emit({ type: 'progress', progress }),
+    };
+  }
+
+  private erasing(optIns: OptIns): EraseOptions {
+    return {
+      ...this.watching(optIns),
+      onOutcome: (outcome) => this.emit({ type: 'ending', ending: { ...outcome, result: undefined } }),
+      confirm: async (all, warnings) => {
+        const targets = all.filter(({ drive, size }) => drive || size > 0);
+        if (targets.length + warnings.length > 0) await this.ask({ kind: 'erase', targets, warnings });
+      },
+    };
+  }
+
+  /** Throws unless the user agrees. */
+  private async ask(question: Question): Promise<true | string> {
+    const value =
+      !this.whole.signal.aborted &&
+      (await new Promise<boolean | string>((resolve) => {
+        this.reply = resolve;
+        this.emit({ type: 'question', question });
+      }));
+    if (value !== false) return value;
+    this.wasDeclined = true;
+    throw new Cancelled();
+  }
+}
+
+function withProofs(outcomes: Outcome<Report>[]): Promise<Ending[]> {
+  return Promise.all(
+    outcomes.map(async ({ result, ...outcome }) => ({
+      ...outcome,
+      result: result && { proof: await proofOf(result) },
+    })),
+  );
+}
+
+function withChecks<Result>(outcomes: Outcome<Result>[], checksOf: (result: Result) => Check[]): Ending[] {
+  return outcomes.map(({ result, ...outcome }) => ({ ...outcome, result: result && { checks: checksOf(result) } }));
+}
+
+function checksOfTest({ ok, message, writeBytesPerSecond, readBytesPerSecond }: DriveTest): Check[] {
+  const speed = `It writes ${formatSize(writeBytesPerSecond)}/s and reads ${formatSize(readBytesPerSecond)}/s.`;
+  const advice = ok ? `${speed} It is blank now: restore it to use it as an ordinary stick.` : speed;
+  return [{ id: 'capacity', status: ok ? 'pass' : 'fail', message, advice }];
+}
+
+function checksOfRestore({ ok, message }: Restored): Check[] {
+  return [{ id: 'restore', status: ok ? 'pass' : 'fail', message }];
+}
+
+async function bootOptions({ arch, secureBoot }: Machine): Promise<BootOptions> {
+  const path = secureBoot?.certificate;
+  if (path === undefined) return { arch, secureBoot: secureBoot && {} };
+  const certificate = await readFile(path).catch((error) => {
+    throw new Refusal(`The certificate ${path} cannot be read: ${causeOf(error)}.`);
+  });
+  return { arch, secureBoot: { certificate } };
+}

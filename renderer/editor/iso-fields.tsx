@@ -1,0 +1,131 @@
+import type { ReactNode } from 'react';
+import { type Recipe, type RecipeEntry, STICK_PREFIX } from '../../core/recipe/schema';
+import type { IsoOffer } from '../../electron/contract';
+import { changeEntry, changeRecipe, merged } from '../state/edits';
+import { flashInstead } from '../state/opening';
+import { Button } from '../ui/button';
+import { Details } from '../ui/details';
+import { Checkbox, TextField } from '../ui/fields';
+import { counted } from '../ui/words';
+import type { Lookup } from './findings';
+
+type Choice = NonNullable<RecipeEntry['menu']>[number];
+
+interface Props {
+  entry: RecipeEntry;
+  recipe: Recipe;
+  offer: IsoOffer | undefined;
+  problem: Lookup;
+}
+
+export function IsoFields({ entry, recipe, offer, problem }: Props): ReactNode {
+  const { iso = '', sha256 = '' } = entry;
+  const isOnStick = iso.startsWith(STICK_PREFIX);
+  const isAlone = recipe.entries.length === 1;
+  return (
+    <>
+      <MenuItems entry={entry} offer={offer} problem={problem} />
+      {(!isOnStick || sha256) && (
+        <TextField
+          label="Publisher's SHA-256"
+          look="code"
+          value={sha256}
+          placeholder={offer?.published?.sha256}
+          hint={
+            offer?.published && !sha256
+              ? `Found in ${offer.published.from}. The ISO is checked against it before writing.`
+              : 'Optional. Paste it from the download page, and the ISO is checked before writing.'
+          }
+          onChange={(value) => changeEntry(entry, { sha256: value.trim() || undefined }, 'sha256')}
+          problem={problem('sha256')}
+        />
+      )}
+      {offer?.kind === 'windows' && isAlone && (
+        <Checkbox
+          label="Write Windows alone, without the boot menu"
+          hint="It then boots under Secure Boot as it is, but leaves no proof."
+          value={recipe.loader === false}
+          onChange={(isBare) => changeRecipe({ loader: isBare ? false : undefined })}
+        />
+      )}
+      {!isOnStick && iso && offer?.kind !== 'windows' && (isAlone || problem('iso')) && (
+        <div className="field">
+          <div className="buttons">
+            <Button onPress={() => flashInstead(iso)}>Flash this ISO as it is…</Button>
+          </div>
+          <p className="hint">
+            The stick then holds this ISO alone, with its own menu and its own Secure Boot signature.
+          </p>
+        </div>
+      )}
+    </>
+  );
+}
+
+function MenuItems({ entry, offer, problem }: Omit<Props, 'recipe'>): ReactNode {
+  const { menu = [] } = entry;
+  const further = offer?.kind === 'linux' ? offer.items.slice(1) : [];
+  // An item that the recipe names and the ISO lacks is listed too, so that it can be unticked.
+  const unknown = menu.filter(({ item }) => !further.some(({ id }) => id === item));
+  const items = [...further, ...unknown.map(({ item }) => ({ id: item, title: item, options: '' }))];
+  if (items.length + (offer?.leftOut.length ?? 0) === 0) return null;
+
+  const setMenu = (choices: Choice[], field?: string): void =>
+    changeEntry(entry, { menu: choices.length > 0 ? choices : undefined }, field);
+
+  return (
+    <fieldset className="field iso-items">
+      <legend className="label">Also offer from this ISO's own menu</legend>
+      {items.map(({ id, title, options }) => {
+        const choice = menu.find(({ item }) => item === id);
+        const problemOf = (key: string): string | undefined =>
+          choice && problem(`menu[${menu.indexOf(choice)}].${key}`);
+        const change = (key: 'title' | 'options', value: string | undefined): void =>
+          setMenu(
+            menu.map((each) => (each === choice ? merged(each, { [key]: value }) : each)),
+            `${id}.${key}`,
+          );
+        return (
+          <div key={id}>
+            <Checkbox
+              label={title}
+              value={choice !== undefined}
+              onChange={(isTicked) =>
+                setMenu(isTicked ? [...menu, { item: id }] : menu.filter(({ item }) => item !== id))
+              }
+              problem={problemOf('item') ?? (choice && problem('menu'))}
+            />
+            {choice && (
+              <Details summary="Edit this item" demandsAttention={['title', 'options'].some(problemOf)}>
+                <TextField
+                  label="Item's title"
+                  value={choice.title ?? ''}
+                  placeholder={title}
+                  onChange={(value) => change('title', value || undefined)}
+                  problem={problemOf('title')}
+                />
+                <TextField
+                  label="Item's options"
+                  look="command"
+                  value={choice.options ?? options}
+                  onChange={(value) => change('options', value === options ? undefined : value)}
+                  problem={problemOf('options')}
+                />
+              </Details>
+            )}
+          </div>
+        );
+      })}
+      {offer && offer.leftOut.length > 0 && (
+        <Details summary={`${counted(offer.leftOut.length, 'item')} cannot be offered`}>
+          {offer.leftOut.map(({ title, reason }) => (
+            <p key={title + reason} className="lines">
+              {title}
+              <span className="hint">{reason}</span>
+            </p>
+          ))}
+        </Details>
+      )}
+    </fieldset>
+  );
+}

@@ -1,0 +1,5 @@
+declare module '*.css';
+
+interface Window {
+  bootproof: import('../electron/contract').Bridge;
+}

@@ -1,0 +1,130 @@
+import { Eject } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Ending, Job } from '../../electron/contract';
+import { TargetSummary } from '../drives/target-summary';
+import { CheckList } from '../proof/check-list';
+import { cancel, eject } from '../state/jobs';
+import { goHome } from '../state/opening';
+import { getState, go, type ResultsScreen, type Run } from '../state/store';
+import { fileName, nameOf, type Target } from '../state/target';
+import { Button } from '../ui/button';
+import { Notice } from '../ui/notice';
+import { Page } from '../ui/page';
+import { ProgressLine } from './progress-line';
+
+const TITLES: Record<Job['kind'], string> = {
+  create: 'Writing',
+  flash: 'Flashing',
+  update: 'Updating',
+  test: 'Testing',
+  restore: 'Restoring',
+  verify: 'Verifying',
+  try: 'Booting',
+};
+
+/** A job while it runs, and with `results` when it has ended. */
+export function JobScreen({ run, results }: { run: Run; results?: ResultsScreen }): ReactNode {
+  const { job, targets, progress, endings, cancelled } = run;
+  const ended = Object.values(endings);
+  const good = ended.filter(({ ok }) => ok).length;
+  const isTool = job.kind === 'test' || job.kind === 'restore';
+  // Downloads are checked before any target is touched, under their own paths.
+  const sources = Object.values(progress).filter(({ target }) => !targets.some(({ place }) => place.path === target));
+  const checking = sources.find(({ done, total }) => done < total);
+
+  return (
+    <Page
+      name={results ? 'results' : 'job'}
+      title={results ? verdictOf(ended) : TITLES[job.kind]}
+      back={results && { label: 'Back', onPress: () => goBack(results) }}
+      step={isTool ? undefined : 'Write'}
+      status={
+        results
+          ? ended.length > 1 && `${good} of ${ended.length} succeeded.`
+          : targets.some(({ drive }) => drive) && 'Leave the drives plugged in until this ends.'
+      }
+      buttons={
+        !results ? (
+          targets.length > 1 && <Button onPress={() => cancel()}>Cancel all</Button>
+        ) : good === ended.length ? (
+          <Button look="primary" onPress={goHome}>
+            Done
+          </Button>
+        ) : (
+          <Button look="primary" onPress={() => goBack(results)}>
+            Try again
+          </Button>
+        )
+      }
+    >
+      <div className="column stack">
+        {checking && !results && (
+          <div className="card stack">
+            <ProgressLine progress={checking} title={`Checking ${fileName(checking.target)}`} />
+          </div>
+        )}
+        {targets.map((target) => {
+          const { path } = target.place;
+          const ending = endings[path];
+          return (
+            <section key={path} className="card stack" aria-label={`${nameOf(target)}, ${path}`}>
+              <div className="card-row">
+                <TargetSummary target={target} />
+                {!ending && (
+                  <Button isPending={cancelled.includes(path)} onPress={() => cancel(path)}>
+                    Cancel
+                  </Button>
+                )}
+                {results && ending && <Actions target={target} ending={ending} results={results} />}
+              </div>
+              <div role="status" className="stack compact">
+                {ending && <Result ending={ending} />}
+              </div>
+              {!ending && <ProgressLine progress={progress[path]} />}
+            </section>
+          );
+        })}
+      </div>
+    </Page>
+  );
+}
+
+function Actions({ target, ending, results }: { target: Target; ending: Ending; results: ResultsScreen }): ReactNode {
+  const proof = ending.result?.proof;
+  return (
+    <div className="buttons">
+      {target.drive && ending.ok && (
+        <Button icon={Eject} onPress={() => eject(target)}>
+          Eject
+        </Button>
+      )}
+      {proof && (
+        <Button onPress={() => go({ name: 'proof', target, proof, from: results, written: results.run.job.kind })}>
+          Show the proof
+        </Button>
+      )}
+    </div>
+  );
+}
+
+function Result({ ending: { ok, error, cancelled, result } }: { ending: Ending }): ReactNode {
+  if (error) return <Notice tone={cancelled ? 'warn' : 'fail'}>{error}</Notice>;
+  if (result?.checks) return <CheckList checks={result.checks} />;
+  const report = result?.proof?.report;
+  if (!report) return <Notice tone={ok ? 'info' : 'fail'}>{ok ? 'Finished.' : 'It failed its check.'}</Notice>;
+  if (!ok) return <CheckList checks={report.checks.filter(({ status }) => status === 'fail')} />;
+  if (report.levels.readBack === 'skipped') return <Notice tone="info">Written, but not read back.</Notice>;
+  return <Notice tone="pass">Written and read back.</Notice>;
+}
+
+function verdictOf(endings: Ending[]): string {
+  if (endings.every(({ ok }) => ok)) return 'Finished';
+  if (endings.every(({ cancelled }) => cancelled)) return 'Cancelled';
+  return endings.some(({ ok }) => ok) ? 'Partly finished' : 'That did not work';
+}
+
+/** The document may be gone by now, if the user went on to edit one of the sticks. */
+function goBack({ from }: ResultsScreen): void {
+  const needsDocument = from.name === 'editor' || (from.name === 'targets' && !from.image);
+  go(needsDocument && !getState().document ? { name: 'home' } : from);
+}

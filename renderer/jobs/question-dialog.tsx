@@ -1,0 +1,138 @@
+import { Minus, Pencil, Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { formatSize } from '../../core/base/sizes';
+import type { Question } from '../../electron/contract';
+import { TargetSummary } from '../drives/target-summary';
+import { answer } from '../state/jobs';
+import { driveTarget, fileName, imageTarget } from '../state/target';
+import { Button } from '../ui/button';
+import { Dialog } from '../ui/dialog';
+import { TextField } from '../ui/fields';
+import { Notice } from '../ui/notice';
+import { counted } from '../ui/words';
+
+type Asking<Kind> = { question: Extract<Question, { kind: Kind }> };
+
+const no = (): void => answer(false);
+const yes = (): void => answer(true);
+
+export function QuestionDialog({ question }: { question: Question }): ReactNode {
+  if (question.kind === 'erase') return <Erase question={question} />;
+  if (question.kind === 'changes') return <Changes question={question} />;
+  return <Passphrase key={question.keyPath} question={question} />;
+}
+
+/** The focus starts on Cancel, so that a key that is still held down cannot erase anything. */
+function buttons(label: string, destroys: boolean): ReactNode {
+  return (
+    <>
+      <Button autoFocus onPress={no}>
+        Cancel
+      </Button>
+      <Button look={destroys ? 'danger' : 'primary'} onPress={yes}>
+        {label}
+      </Button>
+    </>
+  );
+}
+
+function warningsOf({ warnings }: { warnings: string[] }): ReactNode {
+  return warnings.map((warning) => (
+    <Notice key={warning} tone="warn">
+      {warning}
+    </Notice>
+  ));
+}
+
+function Erase({ question }: Asking<'erase'>): ReactNode {
+  const { targets } = question;
+  const erases = targets.length > 0;
+  const noun = targets.every(({ drive }) => drive) ? 'drive' : targets.some(({ drive }) => drive) ? 'target' : 'file';
+  const them = targets.length > 1 ? `these ${counted(targets.length, noun)}` : `this ${noun}`;
+  return (
+    <Dialog
+      role="alertdialog"
+      title={erases ? `Erase ${them}?` : 'Before you write'}
+      onClose={no}
+      buttons={buttons(erases ? 'Erase' : 'Write', erases)}
+    >
+      {erases && <p>Everything on {them} will be lost. This cannot be undone.</p>}
+      {targets.map(({ path, size, drive }) => (
+        <div key={path} className="card">
+          <TargetSummary target={drive ? driveTarget(drive) : imageTarget(path)}>
+            {!drive && <span className="hint">Exists, and holds {formatSize(size)}</span>}
+          </TargetSummary>
+        </div>
+      ))}
+      {warningsOf(question)}
+    </Dialog>
+  );
+}
+
+const CHANGES = {
+  add: { Icon: Plus, name: 'Added' },
+  change: { Icon: Pencil, name: 'Changed' },
+  remove: { Icon: Minus, name: 'Removed' },
+};
+
+function Changes({ question }: Asking<'changes'>): ReactNode {
+  const { changes, bytesToWrite } = question;
+  const destroys = changes.some((change) => change.destroys);
+  return (
+    <Dialog
+      role="alertdialog"
+      title={`Make ${counted(changes.length, 'change')} to the stick?`}
+      onClose={no}
+      buttons={buttons('Update the stick', destroys)}
+    >
+      <ul className="checks">
+        {changes.map(({ kind, message, destroys }) => {
+          const { Icon, name } = CHANGES[kind];
+          return (
+            <li key={message}>
+              <Icon size={16} className={`status-icon ${destroys ? 'fail' : 'info'}`} role="img" aria-label={name} />
+              <span className={`lines ${destroys ? 'problem' : ''}`}>{message}</span>
+            </li>
+          );
+        })}
+      </ul>
+      {warningsOf(question)}
+      <p className="hint">About {formatSize(bytesToWrite)} will be written. All else on the stick stays as it is.</p>
+    </Dialog>
+  );
+}
+
+function Passphrase({ question }: Asking<'passphrase'>): ReactNode {
+  const [passphrase, setPassphrase] = useState('');
+  return (
+    <Dialog
+      title="Unlock the signing key"
+      onClose={no}
+      buttons={
+        <>
+          <Button onPress={no}>Cancel</Button>
+          <Button look="primary" type="submit" form="passphrase">
+            Unlock
+          </Button>
+        </>
+      }
+    >
+      <form
+        id="passphrase"
+        onSubmit={(event) => {
+          event.preventDefault();
+          answer(passphrase);
+        }}
+      >
+        <TextField
+          label={`Passphrase for ${fileName(question.keyPath)}`}
+          look="secret"
+          hint="It is used for this job, and is not stored."
+          autoFocus
+          value={passphrase}
+          onChange={setPassphrase}
+        />
+      </form>
+    </Dialog>
+  );
+}

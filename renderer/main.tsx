@@ -1,0 +1,9 @@
+import { flushSync } from 'react-dom';
+import { createRoot } from 'react-dom/client';
+import { App } from './app';
+import { connect } from './state/connect';
+import './styles/index.css';
+
+const root = createRoot(document.getElementById('app') as HTMLElement);
+flushSync(() => root.render(<App />));
+connect();

@@ -1,0 +1,21 @@
+import type { ReactNode } from 'react';
+import type { Check } from '../../core/base/check';
+import { StatusIcon } from '../ui/status';
+
+export function CheckList({ checks }: { checks: readonly Check[] }): ReactNode {
+  if (checks.length === 0) return null;
+  return (
+    <ul className="checks">
+      {checks.map(({ id, status, message, path, advice }) => (
+        <li key={`${id} ${path} ${message}`}>
+          <StatusIcon tone={status} size={16} />
+          <span className="lines">
+            {message}
+            {path && !message.includes(path) && <code className="hint">{path}</code>}
+            {advice && <span className="hint">{advice}</span>}
+          </span>
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,35 @@
+import { type ReactNode, useId } from 'react';
+import { LEVELS, type Level } from '../../core/base/levels';
+import { StatusIcon, type Tone } from '../ui/status';
+
+const VERDICTS: Record<Tone, string> = {
+  pass: 'Passed',
+  warn: 'Passed, with warnings',
+  fail: 'Failed',
+  skipped: 'Not yet',
+  info: 'Not yet',
+  busy: 'Running',
+};
+
+const MEANINGS: Record<Level, string> = {
+  readBack: 'Every byte on the stick is what it should be.',
+  emulatedBoot: 'Real UEFI firmware starts it in an emulator.',
+  hardware: 'A real machine has booted from it.',
+};
+
+export function LevelCard({ level, tone, children }: { level: Level; tone: Tone; children: ReactNode }): ReactNode {
+  const id = useId();
+  return (
+    <section className="card stack level" aria-labelledby={id} data-status={tone}>
+      <div className="card-row">
+        <StatusIcon tone={tone} size={26} />
+        <div className="lines">
+          <h2 id={id}>{LEVELS.find(({ key }) => key === level)?.title}</h2>
+          <span className="hint">{MEANINGS[level]}</span>
+        </div>
+        <span className={`badge ${tone}`}>{VERDICTS[tone]}</span>
+      </div>
+      <div className="level-body stack">{children}</div>
+    </section>
+  );
+}

@@ -1,0 +1,186 @@
+import { Download, Eject, FolderOpen, RefreshCw, SquarePen } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { Check } from '../../core/base/check';
+import { type Level, levelOf } from '../../core/base/levels';
+import type { Proof, Report } from '../../electron/contract';
+import { ProgressLine } from '../jobs/progress-line';
+import { cancel, eject } from '../state/jobs';
+import { goHome, openStick } from '../state/opening';
+import { attempt, go, type Run, type ProofScreen as Screen, setState, useStore } from '../state/store';
+import { nameOf } from '../state/target';
+import { Button } from '../ui/button';
+import { Details } from '../ui/details';
+import { MenuButton } from '../ui/menu-button';
+import { Notice } from '../ui/notice';
+import { Page } from '../ui/page';
+import { StatusIcon, type Tone } from '../ui/status';
+import { counted } from '../ui/words';
+import { CheckList } from './check-list';
+import { EmulatorControls } from './emulator-controls';
+import { HardwareGuide, SecureBootCard } from './hardware-guide';
+import { LevelCard } from './level-card';
+import { ReceiptTable } from './receipt-table';
+import { useProof } from './use-proof';
+
+export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
+  const { target, proof, from, written } = screen;
+  const run = useStore((state) => state.run);
+  const hasDocument = useStore(({ document }) => document !== undefined);
+  const { isAway, verify, tryByHand } = useProof(screen);
+  const report = proof?.report;
+  const checksOf = (level: Level): Check[] => report?.checks.filter((check) => levelOf(check) === level) ?? [];
+
+  const isBooting = run?.job.kind === 'try' || run?.progress[run.job.targets[0]?.path ?? '']?.phase === 'booting';
+  const isReading = run !== undefined && !isBooting;
+  const toneOf = (level: Level, isRunning = false): Tone => (isRunning ? 'busy' : (report?.levels[level] ?? 'skipped'));
+  // Another maker's image is read back against its source, and has no manifest or loader of ours to verify later.
+  const isForeign = written === 'flash' && checksOf('hardware').length === 0;
+  const verdict = verdictOf(report, run);
+  const readBack = checksOf('readBack');
+  const isIdle = !run && !isAway;
+
+  return (
+    <Page
+      name="proof"
+      title={nameOf(target)}
+      back={
+        from || hasDocument
+          ? { label: 'Back', onPress: () => go(from ?? { name: 'editor' }) }
+          : { label: 'Start', onPress: goHome }
+      }
+      step={written && 'Proof'}
+      tools={
+        !isForeign && (
+          <Button look="quiet" icon={SquarePen} isDisabled={!isIdle} onPress={() => openStick(target)}>
+            Edit this stick
+          </Button>
+        )
+      }
+      status={proof && <SaveReport proof={proof} isDisabled={run !== undefined} />}
+      buttons={
+        <>
+          {target.drive ? (
+            <Button icon={Eject} isDisabled={!isIdle} onPress={() => eject(target)}>
+              Eject
+            </Button>
+          ) : (
+            <Button icon={FolderOpen} onPress={() => window.bootproof.reveal(target.place.path)}>
+              Show the file
+            </Button>
+          )}
+          <Button isDisabled={run !== undefined} onPress={goHome}>
+            Done
+          </Button>
+        </>
+      }
+    >
+      <div className="column broad stack">
+        <div className="verdict">
+          <StatusIcon tone={verdict.tone} size={40} />
+          <div className="lines" role="status">
+            <h2>{verdict.text}</h2>
+            {report && <span className="hint">{factsOf(report)}</span>}
+          </div>
+          {!isForeign && (
+            <Button icon={RefreshCw} isDisabled={!isIdle} onPress={() => verify()}>
+              Verify again
+            </Button>
+          )}
+        </div>
+
+        <div className="levels">
+          <div className="stack">
+            <LevelCard level="readBack" tone={toneOf('readBack', isReading)}>
+              {isReading && <Running run={run} />}
+              <CheckList checks={readBack.filter(({ status }) => status !== 'pass')} />
+              {readBack.some(({ status }) => status === 'pass') && (
+                <Details
+                  summary={`${counted(readBack.filter(({ status }) => status === 'pass').length, 'check')} passed`}
+                >
+                  <CheckList checks={readBack.filter(({ status }) => status === 'pass')} />
+                </Details>
+              )}
+            </LevelCard>
+
+            <LevelCard level="emulatedBoot" tone={toneOf('emulatedBoot', isBooting)}>
+              {isBooting && <Running run={run as Run} />}
+              {!isBooting && proof?.screenshot && (
+                <img className="screen" src={proof.screenshot} alt="The emulated machine's screen after the boot" />
+              )}
+              {!isBooting && <CheckList checks={checksOf('emulatedBoot').filter(isWorthShowing)} />}
+              {report && !isAway && (
+                <EmulatorControls
+                  report={report}
+                  isBusy={!!run}
+                  onBoot={isForeign ? undefined : verify}
+                  onTry={tryByHand}
+                />
+              )}
+            </LevelCard>
+          </div>
+
+          <div className="stack">
+            <LevelCard level="hardware" tone={toneOf('hardware')}>
+              {isForeign && <p className="hint">An image that is flashed as it is leaves no receipt.</p>}
+              {isAway && <Notice tone="busy">Waiting for the stick to come back.</Notice>}
+              {report && !isForeign && <HardwareGuide report={report} checks={checksOf('hardware')} target={target} />}
+              <ReceiptTable receipts={report?.receipts ?? []} />
+            </LevelCard>
+            {report && <SecureBootCard report={report} />}
+          </div>
+        </div>
+      </div>
+    </Page>
+  );
+}
+
+/** That the boot was not asked for is plain from the button that asks for it. */
+function isWorthShowing({ status, advice }: Check): boolean {
+  return status !== 'skipped' || advice !== undefined;
+}
+
+function Running({ run }: { run: Run }): ReactNode {
+  const isByHand = run.job.kind === 'try';
+  return (
+    <div className="card-row">
+      <ProgressLine progress={Object.values(run.progress)[0]} title={isByHand ? 'The emulator is open' : undefined} />
+      <Button isPending={run.cancelled.length > 0} onPress={() => cancel()}>
+        {isByHand ? 'Close it' : 'Cancel'}
+      </Button>
+    </div>
+  );
+}
+
+function SaveReport({ proof: { id, report }, isDisabled }: { proof: Proof; isDisabled: boolean }): ReactNode {
+  const save = async (format: 'html' | 'json'): Promise<void> => {
+    const name = `${report.label?.toLowerCase() || 'stick'}-report`;
+    const path = await attempt(() => window.bootproof.saveReport({ id, format, name }));
+    if (path) setState({ notice: { tone: 'pass', text: `The report is saved as ${path}.` } });
+  };
+  const items = { 'As a web page…': () => save('html'), 'As JSON…': () => save('json') };
+  return <MenuButton label="Save the report" icon={Download} isDisabled={isDisabled} items={items} />;
+}
+
+/** Claims no more than the highest level that was reached. */
+function verdictOf(report: Report | undefined, run: Run | undefined): { tone: Tone; text: string } {
+  if (run?.job.kind === 'verify') return { tone: 'busy', text: 'Verifying…' };
+  if (!report) return { tone: 'skipped', text: 'Not verified' };
+  const { readBack, emulatedBoot, hardware } = report.levels;
+  if (readBack === 'fail') return { tone: 'fail', text: 'This stick failed its check' };
+  if (emulatedBoot === 'fail') return { tone: 'fail', text: 'This stick did not boot in the emulator' };
+  if (!report.ok) return { tone: 'warn', text: 'The proof is incomplete' };
+  if (readBack === 'skipped') return { tone: 'skipped', text: 'Written, but not verified' };
+  if (hardware === 'pass') return { tone: 'pass', text: 'This stick boots on real hardware' };
+  return {
+    tone: 'pass',
+    text: emulatedBoot === 'pass' ? 'This stick boots in the emulator' : 'This stick reads back correctly',
+  };
+}
+
+function factsOf({ label, entries, fingerprint, target }: Report): string {
+  return (
+    [label, entries.length > 0 && counted(entries.length, 'entry', 'entries'), fingerprint && `config ${fingerprint}`]
+      .filter(Boolean)
+      .join(' · ') || target
+  );
+}

@@ -1,0 +1,102 @@
+import type { Recipe, RecipeEntry } from '../../core/recipe/schema';
+import type { Suggestions } from '../../electron/contract';
+import { edit, inheritKey, keyOf, type Selection } from './document';
+import { getState } from './store';
+
+/** A key that is set to `undefined` is left out, so that a recipe says only what differs from the defaults. */
+export function merged<Value extends object>(value: Value, change: Partial<Value>): Value {
+  return Object.fromEntries(Object.entries({ ...value, ...change }).filter(([, part]) => part !== undefined)) as Value;
+}
+
+export function changeRecipe(change: Partial<Recipe>, typingIn?: string): void {
+  edit((recipe) => merged(recipe, change), { typingIn });
+}
+
+export function changeEntry(entry: RecipeEntry, change: Partial<RecipeEntry>, field?: string): void {
+  const key = keyOf(entry);
+  edit(
+    (recipe) => {
+      const before = recipe.entries.find((each) => keyOf(each) === key) ?? entry;
+      const after = inheritKey(merged(before, change), before);
+      const entries = recipe.entries.map((each) => (each === before ? after : each));
+      // The default follows its entry to a new id, and goes when the item that it names is unticked.
+      const place = idsOf(before).indexOf(recipe.default as string);
+      const kept = 'id' in change ? idsOf(after)[place] : idsOf(after).find((id) => id === recipe.default);
+      return merged(recipe, { entries, default: place < 0 ? recipe.default : kept });
+    },
+    { typingIn: field && `${key}.${field}` },
+  );
+}
+
+export function addEntry(entry: RecipeEntry, after?: RecipeEntry): void {
+  const added = { ...entry, id: freeId(entry.id, getState().document?.draft.recipe.entries ?? []) };
+  edit(
+    (recipe) => {
+      const place = after ? recipe.entries.indexOf(after) + 1 : recipe.entries.length;
+      return { ...recipe, entries: [...recipe.entries.slice(0, place), added, ...recipe.entries.slice(place)] };
+    },
+    { select: keyOf(added) },
+  );
+}
+
+export function removeEntry(entry: RecipeEntry): void {
+  const entries = getState().document?.draft.recipe.entries ?? [];
+  const index = entries.indexOf(entry);
+  const neighbour = entries[index + 1] ?? entries[index - 1];
+  edit(
+    (recipe) =>
+      merged(recipe, {
+        entries: entries.filter((each) => each !== entry),
+        default: idsOf(entry).includes(recipe.default as string) ? undefined : recipe.default,
+      }),
+    { select: neighbour ? keyOf(neighbour) : 0 },
+  );
+}
+
+export function moveEntry(from: number, to: number): void {
+  const entries = getState().document?.draft.recipe.entries ?? [];
+  const moved = entries[from];
+  if (!moved || !entries[to] || from === to) return;
+  edit((recipe) => ({ ...recipe, entries: withMoved(entries, from, to) }), { select: keyOf(moved) });
+}
+
+export function withMoved<Item>(items: readonly Item[], from: number, to: number): Item[] {
+  const others = items.filter((_, index) => index !== from);
+  return [...others.slice(0, to), items[from] as Item, ...others.slice(to)];
+}
+
+/** One step to undo, however many files came. An initrd without a kernel joins the kernel that is selected. */
+export function addSuggested({ entries: suggested, initrds, drivers, files }: Suggestions): boolean {
+  const document = getState().document;
+  if (!document) return false;
+  const { recipe } = document.draft;
+  const entries = [...recipe.entries];
+  for (const entry of suggested) entries.push({ ...entry, id: freeId(entry.id, entries) });
+
+  const kernels = entries.filter(({ linux }) => linux !== undefined);
+  const kernel = kernels.find((entry) => keyOf(entry) === document.selected) ?? kernels.at(-1);
+  const joined = kernel && initrds.length > 0 ? kernel : undefined;
+  if (joined) {
+    const initrd = [joined.initrd ?? [], initrds].flat();
+    entries[entries.indexOf(joined)] = inheritKey({ ...joined, initrd }, joined);
+  }
+
+  const shown = entries[recipe.entries.length] ?? joined;
+  const select: Selection | undefined = shown ? keyOf(shown) : files.length + drivers.length > 0 ? 'files' : undefined;
+  const extended = <Item>(list: Item[] | undefined, more: Item[]): Item[] | undefined =>
+    more.length > 0 ? [...(list ?? []), ...more] : list;
+  const change = { entries, files: extended(recipe.files, files), drivers: extended(recipe.drivers, drivers) };
+  if (select !== undefined) edit(() => merged(recipe, change), { select });
+  return initrds.length === 0 || joined !== undefined;
+}
+
+function idsOf({ id, menu = [] }: RecipeEntry): string[] {
+  return [id, ...menu.map(({ item }) => `${id}-${item}`)];
+}
+
+function freeId(wanted: string, entries: readonly RecipeEntry[]): string {
+  const taken = new Set(entries.flatMap(idsOf).map((id) => id.toLowerCase()));
+  let id = wanted;
+  for (let count = 2; taken.has(id.toLowerCase()); count++) id = `${wanted}-${count}`;
+  return id;
+}

@@ -1,0 +1,79 @@
+import type { AppEvent, Job } from '../../electron/contract';
+import { changeDocument } from './document';
+import { attempt, getState, go, type Run, setState } from './store';
+import { nameOf, type Target } from './target';
+
+const { bootproof } = window;
+
+/** Gives the finished run, or nothing if the job was refused or the user said no. */
+export async function runJob(job: Job, targets: Target[]): Promise<Run | undefined> {
+  if (getState().run) return undefined;
+  setState({ run: { job, targets, hasBegun: false, progress: {}, endings: {}, cancelled: [] }, notice: undefined });
+  const endings = await attempt(() => bootproof.runJob(job));
+  const { run } = getState();
+  setState({ run: undefined });
+  if (!run || !endings?.length) return undefined;
+  return { ...run, endings: Object.fromEntries(endings.map((ending) => [ending.target, ending])) };
+}
+
+/** Runs a job that changes its targets. One report goes straight to its proof, and anything else to the results. */
+export async function write(job: Job, targets: Target[]): Promise<void> {
+  const from = getState().screen;
+  const run = await runJob(job, targets);
+  if (!run) return;
+  const endings = Object.values(run.endings);
+
+  if (endings.some(({ ok }) => ok)) {
+    // The stick now holds the recipe, and can be opened as one. After an update the draft's paths are out of date.
+    if (job.kind === 'create') changeDocument(({ draft }) => (draft.file ? {} : { kept: draft.recipe }));
+    if (job.kind === 'update') setState({ document: undefined });
+  }
+  const proof = endings.length === 1 && endings[0]?.ok ? endings[0].result?.proof : undefined;
+  go(
+    proof ? { name: 'proof', target: targets[0] as Target, proof, written: job.kind } : { name: 'results', run, from },
+  );
+}
+
+/** The editor's next step: where to write a new stick, or the changes to the one that is open. */
+export async function writeDocument(): Promise<void> {
+  const { document } = getState();
+  if (!document?.stick) return go({ name: 'targets' });
+  const { draft, stick, optIns } = document;
+  await write({ kind: 'update', draft, targets: [stick.place], ...optIns }, [stick]);
+}
+
+export function cancel(path?: string): void {
+  changeRun(({ cancelled, targets }) => ({
+    cancelled: path ? [...cancelled, path] : targets.map(({ place }) => place.path),
+  }));
+  void bootproof.cancelJob(path);
+}
+
+export function answer(value: boolean | string): void {
+  changeRun(({ hasBegun }) => ({ question: undefined, hasBegun: hasBegun || value === true }));
+  void bootproof.answer(value);
+}
+
+export function follow(event: AppEvent): void {
+  if (event.type === 'question') changeRun(() => ({ question: event.question }));
+  if (event.type === 'ending')
+    changeRun(({ endings }) => ({ endings: { ...endings, [event.ending.target]: event.ending } }));
+  if (event.type === 'progress') {
+    changeRun(({ progress }) => ({
+      hasBegun: true,
+      progress: { ...progress, [event.progress.target]: event.progress },
+    }));
+  }
+}
+
+export async function eject(...targets: Target[]): Promise<void> {
+  await attempt(async () => {
+    for (const { place } of targets) await bootproof.eject(place);
+    setState({ notice: { tone: 'pass', text: `${targets.map(nameOf).join(', ')} can be unplugged.` } });
+  });
+}
+
+function changeRun(change: (run: Run) => Partial<Run>): void {
+  const { run } = getState();
+  if (run) setState({ run: { ...run, ...change(run) } });
+}

@@ -1,0 +1,71 @@
+import { useSyncExternalStore } from 'react';
+import { messageOf } from '../../core/base/errors';
+import type { Progress } from '../../core/base/progress';
+import type { Ending, Job, Proof, Question } from '../../electron/contract';
+import type { Document } from './document';
+import type { Target } from './target';
+
+export interface Run {
+  job: Job;
+  targets: Target[];
+  /** False while the job still plans and asks. */
+  hasBegun: boolean;
+  question?: Question;
+  /** By path. */
+  progress: Record<string, Progress>;
+  endings: Record<string, Ending>;
+  cancelled: string[];
+}
+
+export type ResultsScreen = { name: 'results'; run: Run; from: Screen };
+export type ProofScreen = { name: 'proof'; target: Target; proof?: Proof; from?: ResultsScreen; written?: Job['kind'] };
+
+export type Screen =
+  | { name: 'home' | 'editor' | 'tools' }
+  /** Where to write the document, or else the `image` that is to be flashed. */
+  | { name: 'targets'; image?: string }
+  | { name: 'choose'; purpose: 'open' | 'verify' }
+  | ResultsScreen
+  | ProofScreen;
+
+export interface State {
+  screen: Screen;
+  document?: Document;
+  run?: Run;
+  /** Shown at the top of the screen until it is dismissed or the screen changes. */
+  notice?: { tone: 'fail' | 'pass' | 'info'; text: string };
+}
+
+let state: State = { screen: { name: 'home' } };
+const listeners = new Set<() => void>();
+
+export const getState = (): State => state;
+
+export function setState(change: Partial<State>): void {
+  state = { ...state, ...change };
+  for (const listener of listeners) listener();
+}
+
+export function subscribe(listener: () => void): () => void {
+  listeners.add(listener);
+  return () => void listeners.delete(listener);
+}
+
+export function useStore<Part>(select: (state: State) => Part): Part {
+  return useSyncExternalStore(subscribe, () => select(state));
+}
+
+/** A running job keeps its screen. */
+export function go(screen: Screen): void {
+  if (!state.run) setState({ screen, notice: undefined });
+}
+
+/** Runs what the user asked for, and shows its error if it has one. */
+export async function attempt<Result>(action: () => Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await action();
+  } catch (error) {
+    setState({ notice: { tone: 'fail', text: messageOf(error) } });
+    return undefined;
+  }
+}

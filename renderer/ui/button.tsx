@@ -1,0 +1,35 @@
+import { LoaderCircle, type LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Button as AriaButton, type ButtonProps, Tooltip, TooltipTrigger } from 'react-aria-components';
+
+interface Props extends Omit<ButtonProps, 'children' | 'className'> {
+  look?: 'primary' | 'danger' | 'plain' | 'quiet';
+  icon?: LucideIcon;
+  children: ReactNode;
+}
+
+export function Button({ look = 'plain', icon: Icon, children, ...props }: Props): ReactNode {
+  return (
+    <AriaButton {...props} className={`button ${look}`}>
+      {props.isPending ? <LoaderCircle className="busy" size={16} /> : Icon && <Icon size={16} />}
+      {children}
+    </AriaButton>
+  );
+}
+
+export function IconButton({
+  icon: Icon,
+  label,
+  ...props
+}: ButtonProps & { icon: LucideIcon; label: string }): ReactNode {
+  return (
+    <TooltipTrigger delay={600}>
+      <AriaButton {...props} className="button icon" aria-label={label}>
+        <Icon size={16} />
+      </AriaButton>
+      <Tooltip className="tooltip" offset={4}>
+        {label}
+      </Tooltip>
+    </TooltipTrigger>
+  );
+}

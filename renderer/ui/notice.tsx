@@ -1,0 +1,33 @@
+import { X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { setState, useStore } from '../state/store';
+import { StatusIcon, type Tone } from './status';
+
+export function Notice({ tone, children, action }: { tone: Tone; children: ReactNode; action?: ReactNode }): ReactNode {
+  return (
+    <div className={`notice ${tone}`}>
+      <StatusIcon tone={tone} />
+      <div className="notice-text">{children}</div>
+      {action}
+    </div>
+  );
+}
+
+/** What came of the last thing that the user asked for. */
+export function AppNotice(): ReactNode {
+  const notice = useStore((state) => state.notice);
+  if (!notice) return null;
+  const dismiss = (
+    <button type="button" className="button icon" aria-label="Dismiss" onClick={() => setState({ notice: undefined })}>
+      <X size={16} />
+    </button>
+  );
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a long message scrolls, which the keyboard must be able to do.
+    <div className="app-notice" role="alert" tabIndex={0}>
+      <Notice tone={notice.tone} action={dismiss}>
+        {notice.text}
+      </Notice>
+    </div>
+  );
+}
