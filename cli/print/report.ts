@@ -1,5 +1,6 @@
 import type { Check, Status } from '../../core/base/check';
 import { LEVELS, levelOf } from '../../core/base/levels';
+import { sbatInWords } from '../../core/secure-boot/revocations';
 import type { Report } from '../../core/verify/report';
 import { print, printTable } from '../terminal';
 
@@ -56,5 +57,7 @@ export function printForecasts(forecasts: Report['secureBoot']): void {
   if (forecasts.length === 0) return;
   print();
   print({ text: 'With Secure Boot on, on a stock PC:', as: 'bold' });
-  for (const { path, message } of forecasts) print(`  ${path}: ${message}`);
+  for (const { path, message, signed, sbat } of forecasts) {
+    print(`  ${path}: ${message} ${signed ? sbatInWords(sbat) : ''}`.trimEnd());
+  }
 }

@@ -14,7 +14,7 @@ export interface EnrolmentStep {
 }
 
 export const ENROLMENT_INTRODUCTION =
-  'Each machine with Secure Boot must be told once to trust your key. After that it boots every stick that you make.';
+  'Each machine with Secure Boot must be told once to trust your key. After that it boots every stick that you sign with it.';
 
 export const ENROLMENT_STEPS: readonly EnrolmentStep[] = [
   {

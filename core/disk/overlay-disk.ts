@@ -1,6 +1,6 @@
 import { Failure } from '../base/errors';
 import { formatSize, MiB, roundDown } from '../base/sizes';
-import { type ByteSource, checkRange, type Disk, type Geometry, type Range } from './disk';
+import { type ByteSource, checkRange, type Disk, type Geometry } from './disk';
 
 const DEFAULT_LIMIT_BYTES = 128 * MiB;
 
@@ -10,7 +10,6 @@ export class OverlayDisk implements Disk {
   readonly sectorSize: number;
   /** By their offset. */
   private readonly sectors = new Map<number, Buffer>();
-  private readonly listeners: ((written: Range) => void)[] = [];
 
   constructor(
     private readonly base: ByteSource & Geometry,
@@ -35,15 +34,9 @@ export class OverlayDisk implements Disk {
     for (let done = 0; done < from.length; done += this.sectorSize) {
       from.copy(this.sectors.get(offset + done) ?? this.addSector(offset + done), 0, done);
     }
-    for (const listener of this.listeners) listener({ offset, size: from.length });
   }
 
   async flush(): Promise<void> {}
-
-  /** The listener is called once a write can be read back. */
-  onWrite(listener: (written: Range) => void): void {
-    this.listeners.push(listener);
-  }
 
   private addSector(offset: number): Buffer {
     if (this.sectors.size * this.sectorSize >= this.limitBytes) {

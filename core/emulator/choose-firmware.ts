@@ -3,11 +3,13 @@ import type { Architecture } from '../base/architecture';
 import { causeOf } from '../disk/host-file';
 import { type Firmware, listFirmware, namedFirmware } from './firmware';
 import { EmulatorMissing, howToInstall } from './missing';
-import { trustOnly } from './variable-store';
+import { trustOnly, withEnrolled } from './variable-store';
 
 export interface SecureBoot {
   /** The one certificate that the machine trusts, as PEM or DER. Without it, the machine has Microsoft's keys. */
   certificate?: Buffer;
+  /** A certificate that shim finds enrolled already, as if through its key manager. */
+  enrolled?: Buffer;
 }
 
 export interface ReadyFirmware extends Firmware {
@@ -23,12 +25,13 @@ export async function chooseFirmware(
   secureBoot: SecureBoot | undefined,
 ): Promise<ReadyFirmware> {
   const named = namedFirmware();
-  const certificate = secureBoot?.certificate;
+  const { certificate, enrolled } = secureBoot ?? {};
   for (const firmware of named ? [named] : suitable(listFirmware(arch, program), secureBoot)) {
     const template = await readFile(firmware.variables.filename).catch((error) => {
       throw new EmulatorMissing(`The firmware file ${firmware.variables.filename} cannot be read: ${causeOf(error)}.`);
     });
-    const store = certificate ? trustOnly(certificate, template) : template;
+    const keyed = certificate ? trustOnly(certificate, template) : template;
+    const store = keyed && enrolled ? withEnrolled(enrolled, keyed) : keyed;
     if (store) return { ...firmware, store };
   }
 
@@ -37,7 +40,7 @@ export async function chooseFirmware(
       `No ${arch} UEFI firmware for QEMU was found. ${howToInstall(arch, process.platform)} If it is installed, set ${OVERRIDE}.`,
     );
   }
-  const lack = certificate ? 'a raw, formatted variable store' : "Microsoft's keys";
+  const lack = certificate ? 'a raw, formatted variable store' : `Microsoft's keys${enrolled ? ' in a raw store' : ''}`;
   throw new EmulatorMissing(
     `No ${arch} UEFI firmware with Secure Boot and ${lack} was found. Debian, Ubuntu and Fedora ship it for x64 ` +
       `(packages ovmf and edk2-ovmf); on other systems, copy its two files and set ${OVERRIDE}.`,

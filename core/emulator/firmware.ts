@@ -2,7 +2,6 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import type { Architecture } from '../base/architecture';
-import { QEMU_TARGETS } from './find-qemu';
 import { EmulatorMissing } from './missing';
 
 interface FlashFile {
@@ -25,6 +24,8 @@ interface Descriptor {
   targets: { architecture: string; machines: string[] }[];
   features: string[];
 }
+
+const QEMU_TARGETS: Record<Architecture, string> = { x64: 'x86_64', ia32: 'i386', aa64: 'aarch64' };
 
 const SECURE = ['secure-boot', 'requires-smm'];
 const ENROLLED = [...SECURE, 'enrolled-keys'];

@@ -47,13 +47,21 @@ const SignatureList = struct('signature list', {
 const AUTHENTICATED_STORE = 'aaf32c78-947b-439a-a180-2e144ec37792';
 const GLOBAL_VARIABLE = '8be4df61-93ca-11d2-aa0d-00e098032b8c';
 const IMAGE_SECURITY_DATABASE = 'd719b2cb-3d3a-4596-a3bc-dad00e67656f';
+const SHIM_LOCK = '605dab50-e046-4300-abb6-3dd810dd8b23';
 const CERT_X509 = 'a5c059a1-94e4-4aa7-87b5-ab155c2bf072';
 
 const VARIABLE_DATA = 0x55aa;
 const VAR_ADDED = 0x3f;
 /** Non-volatile, with boot-service and runtime access, and time-based authenticated writes. */
 const KEY_ATTRIBUTES = 0x27;
+/** Without runtime access: shim deletes a list that an operating system could have written. */
+const MOK_ATTRIBUTES = 0x03;
 const ERASED = 0xff;
+
+interface Area {
+  start: number;
+  end: number;
+}
 
 /**
  * A copy of a variable store in which the certificate is the platform key, the key exchange key and the whole
@@ -61,20 +69,40 @@ const ERASED = 0xff;
  */
 export function trustOnly(certificate: Buffer, template: Buffer): Buffer | undefined {
   const list = signatureList(derOf(certificate));
+  const area = variableArea(template);
+  const variables = Buffer.concat([
+    variable('PK', GLOBAL_VARIABLE, KEY_ATTRIBUTES, list),
+    variable('KEK', GLOBAL_VARIABLE, KEY_ATTRIBUTES, list),
+    variable('db', IMAGE_SECURITY_DATABASE, KEY_ATTRIBUTES, list),
+  ]);
+  return area && endingWith(variables, template, area);
+}
+
+/** A copy of a variable store as shim's key manager leaves it after enrolling the certificate. Undefined likewise. */
+export function withEnrolled(certificate: Buffer, template: Buffer): Buffer | undefined {
+  const area = variableArea(template);
+  if (!area) return undefined;
+  let { start } = area;
+  while (start + VariableHeader.size <= area.end) {
+    const { StartId, NameSize, DataSize } = VariableHeader.read(template, start);
+    if (StartId !== VARIABLE_DATA) break;
+    start = roundUp(start + VariableHeader.size + NameSize + DataSize, 4);
+  }
+  const list = variable('MokList', SHIM_LOCK, MOK_ATTRIBUTES, signatureList(derOf(certificate)));
+  return endingWith(list, template, { start, end: area.end });
+}
+
+function variableArea(template: Buffer): Area | undefined {
   if (template.length < VolumeHeader.size) return undefined;
   const { Signature, HeaderLength } = VolumeHeader.read(template);
   if (Signature !== '_FVH' || HeaderLength + StoreHeader.size > template.length) return undefined;
   const header = StoreHeader.read(template, HeaderLength);
-  const [start, end] = [HeaderLength + StoreHeader.size, HeaderLength + header.Size];
-  const variables = Buffer.concat([
-    variable('PK', GLOBAL_VARIABLE, list),
-    variable('KEK', GLOBAL_VARIABLE, list),
-    variable('db', IMAGE_SECURITY_DATABASE, list),
-  ]);
-  if (header.Signature !== AUTHENTICATED_STORE || end > template.length || start + variables.length > end) {
-    return undefined;
-  }
+  const area = { start: HeaderLength + StoreHeader.size, end: HeaderLength + header.Size };
+  return header.Signature === AUTHENTICATED_STORE && area.end <= template.length ? area : undefined;
+}
 
+function endingWith(variables: Buffer, template: Buffer, { start, end }: Area): Buffer | undefined {
+  if (start + variables.length > end) return undefined;
   const store = Buffer.from(template).fill(ERASED, start, end);
   variables.copy(store, start);
   return store;
@@ -98,12 +126,12 @@ function signatureList(der: Buffer): Buffer {
   return Buffer.concat([header, der]);
 }
 
-function variable(name: string, VendorGuid: string, data: Buffer): Buffer {
+function variable(name: string, VendorGuid: string, Attributes: number, data: Buffer): Buffer {
   const encodedName = Buffer.from(`${name}\0`, 'utf16le');
   const header = VariableHeader.encode({
     StartId: VARIABLE_DATA,
     State: VAR_ADDED,
-    Attributes: KEY_ATTRIBUTES,
+    Attributes,
     NameSize: encodedName.length,
     DataSize: data.length,
     VendorGuid,

@@ -48,6 +48,16 @@ export function sbatStandings(rows: readonly SbatRow[], applied?: SbatLevel): Sb
   });
 }
 
+/** One sentence, or none for a program without generations. The row that names the format's version is left out. */
+export function sbatInWords(standings: readonly SbatStanding[]): string {
+  const rows = standings.filter(({ component }) => component !== 'sbat');
+  const words = rows.map(({ component, generation, revoked, revocationAnnounced }) => {
+    const standing = revoked ? 'revoked' : revocationAnnounced ? 'to be revoked' : 'not revoked';
+    return `${component} ${generation} (${standing})`;
+  });
+  return words.length > 0 ? `SBAT: ${words.join(', ')}.` : '';
+}
+
 export function dayOf({ date }: SbatLevel): string {
   return date.replace(/^(\d{4})(\d\d)(\d\d).*/, '$1-$2-$3');
 }

@@ -12,6 +12,7 @@ import type { BootEntry } from '../formats/boot-config/model';
 import { defaultEntry } from '../formats/boot-config/parse';
 import type { Receipt } from '../formats/receipts';
 import { suggest } from '../recipe/shape';
+import { certificateOn } from '../secure-boot/stick-files';
 import type { ReadBack } from './read-back';
 import { objectionTo, summarise } from './receipt-summary';
 import type { EmulatedBoot } from './report';
@@ -40,7 +41,7 @@ const DEAD_ENDS: [pattern: RegExp, cause: string][] = [
   [/failed to load Boot\w+ "UEFI[^"]*USB[^\n]*(Access Denied|Security Violation)/, 'Secure Boot refused the loader.'],
   [
     /Verification failed|Perform MOK management/,
-    "shim refused the loader: this machine has not enrolled the stick's key.",
+    'shim refused the loader: no key that this machine has enrolled vouches for it.',
   ],
   [
     /failed to (load|start) Boot\w+ "UEFI[^"]*USB|UEFI Interactive Shell|No bootable option/,
@@ -64,10 +65,17 @@ export async function checkEmulatedBoot(
   const meter = startPhase(task, 'booting', 0);
 
   let trial: Trial;
+  let enrolled: Buffer | undefined;
   let emulator: Emulator;
   try {
     trial = await prepareTrial(today.stick, options.entry);
-    emulator = await startEmulator(trial.disk, { arch, secureBoot: options.secureBoot });
+    const { secureBoot } = options;
+    // A stick that boots through shim is tried as a machine meets it after the one enrolment.
+    const needsEnrolment = today.secureBoot.some(
+      ({ id, outcome }) => id === arch && outcome === 'boots-after-enrolment',
+    );
+    if (secureBoot && needsEnrolment) enrolled = (await certificateOn(today.stick))?.raw;
+    emulator = await startEmulator(trial.disk, { arch, secureBoot: secureBoot && { ...secureBoot, enrolled } });
   } catch (error) {
     if (error instanceof EmulatorMissing) return skipped('The emulated boot did not run.', error.message);
     if (!(error instanceof FormatError)) throw error;
@@ -78,7 +86,7 @@ export async function checkEmulatedBoot(
 
   try {
     const { receipt, ended, picture } = await watch(emulator, trial, meter);
-    const checks = judge(receipt, ended, today, { ...options, arch });
+    const checks = judge(receipt, ended, today, { ...options, arch, enrolled });
     const boot: EmulatedBoot = {
       arch,
       entry: receipt?.entry ?? options.entry,
@@ -140,7 +148,12 @@ async function watch(
   return { receipt: await trial.receipt(), ended: ended ?? '', picture: (await shoot()) ?? first };
 }
 
-function judge(receipt: Receipt | undefined, ended: string, today: ReadBack, options: BootOptions): Check[] {
+function judge(
+  receipt: Receipt | undefined,
+  ended: string,
+  today: ReadBack,
+  options: BootOptions & { enrolled?: Buffer },
+): Check[] {
   const advice = options.secureBoot
     ? 'See the screenshot and the Secure Boot forecast. A stick with its own key boots only where that key is enrolled.'
     : 'See the screenshot for what the machine showed.';
@@ -154,7 +167,8 @@ function judge(receipt: Receipt | undefined, ended: string, today: ReadBack, opt
   if (options.secureBoot && !receipt.secureBoot)
     return [fail('boot', 'The firmware did not have Secure Boot on.'), noEntry];
 
-  const firmware = `${options.arch} UEFI firmware${receipt.secureBoot ? ' with Secure Boot on' : ''}`;
+  const enforcing = ` with Secure Boot on${options.enrolled ? " and the stick's key enrolled in shim" : ''}`;
+  const firmware = `${options.arch} UEFI firmware${receipt.secureBoot ? enforcing : ''}`;
   const read: Check = {
     id: 'boot',
     status: 'pass',

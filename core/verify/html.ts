@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Check, Status } from '../base/check';
 import { VERSION } from '../base/installation';
 import { LEVELS, levelOf } from '../base/levels';
+import { sbatInWords } from '../secure-boot/revocations';
 import type { Report } from './report';
 
 const WORDS: Record<Status, string> = { pass: 'Passed', warn: 'Warning', fail: 'Failed', skipped: 'Skipped' };
@@ -94,7 +95,10 @@ function receiptsOf({ receipts }: Report): Part {
 function forecastOf({ secureBoot }: Report): Part {
   const rows = table(
     ['File', 'Forecast'],
-    secureBoot.map(({ path, message }) => [path, message]),
+    secureBoot.map(({ path, message, signed, sbat }) => [
+      path,
+      `${message} ${signed ? sbatInWords(sbat) : ''}`.trimEnd(),
+    ]),
   );
   return rows && [html`<h2>Secure Boot on a stock PC</h2>`, rows];
 }

@@ -1,11 +1,12 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CERTIFICATE_PATH } from '../../core/base/enrolment-steps';
 import { cachedFolder, debianFile } from './debian';
 import type { Machine } from './machine';
+import { run } from './tools';
 
-/** A folder like /usr/lib/shim on a Debian system, the fallback program included. */
+/** A folder like /usr/lib/shim on a Debian system, the fallback program included. It is shared: change only a copy. */
 export function debianShimFolder() {
   return cachedFolder('shim-folder', (folder) => {
     const packages = { shim: 'shim-signed', mm: 'shim-helpers-amd64-signed', fb: 'shim-helpers-amd64-signed' };
@@ -14,6 +15,27 @@ export function debianShimFolder() {
       copyFileSync(debianFile(packageName, `usr/lib/shim/${name}`), join(folder, name));
     }
   });
+}
+
+/** The like from Debian 11, whose shim 15 vouches for a program but leaves the loading to the firmware. */
+export function olderShimFolder() {
+  const root = cachedFolder('shim-bullseye', (cwd) => {
+    const mirror = run('apt-get', ['indextargets', '--format', '$(REPO_URI)', 'Label: Debian']).split('\n')[0];
+    writeFileSync(join(cwd, 'sources.list'), `deb ${mirror} bullseye main\n`);
+    mkdirSync(join(cwd, 'apt/partial'), { recursive: true });
+    // With lists of its own, so that the machine's apt learns nothing of that release.
+    const places = {
+      'Etc::SourceList': 'sources.list',
+      'Etc::SourceParts': 'apt',
+      'State::Lists': 'apt',
+      Cache: 'apt',
+    };
+    const options = Object.entries(places).flatMap(([name, path]) => ['-o', `Dir::${name}=${join(cwd, path)}`]);
+    run('apt-get', [...options, 'update', '-qq']);
+    run('apt-get', [...options, 'download', '-qq', 'shim-signed', 'shim-helpers-amd64-signed'], { cwd });
+    run('sh', ['-ec', 'for deb in *.deb; do dpkg-deb -x "$deb" .; done; rm -r apt *.deb'], { cwd });
+  });
+  return join(root, 'usr/lib/shim');
 }
 
 /** Moves the key manager's bar down to an item. The bar is black, and everything else is blue. */

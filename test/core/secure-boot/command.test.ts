@@ -2,7 +2,8 @@ import { createPrivateKey } from 'node:crypto';
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { factsProgram } from '../../rigs/cli';
+import { EMPTY_DEVICE_TREE } from '../../efi-payload/payloads';
+import { bootproof, factsProgram } from '../../rigs/cli';
 import { volumeAt } from '../../rigs/judges';
 import { debianShimFolder } from '../../rigs/key-manager';
 import { efiProgram } from '../../rigs/pe';
@@ -57,4 +58,22 @@ it('replaces a shim, signs what has changed, and writes nothing when nothing has
   expect([signed.includes(readFileSync(program).subarray(1024)), sbverify(signed, user.ownKey)]).toEqual([true, true]);
 
   expect(user.update(recipe(debianShimFolder())).json).toMatchObject({ changes: [], bytesWritten: 0 });
+});
+
+it('warns that an entry with a device tree is refused, though its program is signed', () => {
+  const devicetree = join(scratch({ 'board.dtb': EMPTY_DEVICE_TREE }), 'board.dtb');
+  const entries = [{ id: 'board', efi: factsProgram(), devicetree, sign: true }];
+  const { status, json } = newUser().create({ entries, secureBoot: { key, certificate } });
+  const warnings = json.checks.filter((check) => check.status === 'warn');
+  expect([status, warnings]).toMatchObject([0, [{ message: expect.stringContaining('A device tree carries no') }]]);
+});
+
+it("prints each signer and SBAT generation, and the steps of the enrolment, for a stick with Debian's shim", () => {
+  const user = newUser();
+  user.create({ secureBoot: { shim: debianShimFolder(), signEntries: true } });
+  const printed = bootproof(['verify', user.stick]).stdout.replace(/\s+/g, ' ');
+  expect(printed).toMatch(
+    /BOOTX64\.EFI: Boots once .* UEFI CA 2011 and Microsoft UEFI CA 2023\. SBAT: shim 4 \(not revoked\)/,
+  );
+  expect(printed).toContain('3. Choose "Enroll key from disk".');
 });

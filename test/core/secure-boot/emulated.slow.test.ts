@@ -1,14 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { CERTIFICATE_PATH } from '../../../core/base/enrolment-steps';
 import { factsProgram } from '../../rigs/cli';
 import { installer } from '../../rigs/debian';
 import { makeIso } from '../../rigs/iso';
+import { writeToStick } from '../../rigs/judges';
 import { debianShimFolder, enrol } from '../../rigs/key-manager';
 import { withMachine } from '../../rigs/machine';
 import { efiProgram, sbatSection } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
-import { makeKey } from '../../rigs/secure-boot';
+import { derOf, makeKey } from '../../rigs/secure-boot';
 import { newUser, outcomesOf, shimSignedOnlyUnder } from './command';
 import { debianShim } from './sticks';
 
@@ -44,11 +46,19 @@ describe("verify --boot with a fleet's stick", () => {
 });
 
 describe("verify --boot with Microsoft's keys and a shim", () => {
-  it('gets as far as asking for the enrolment', () => {
+  it('fails for an entry that neither shim nor the enrolled key vouches for', () => {
     const user = newUser();
     user.create({ secureBoot: { shim: shimSignedOnlyUnder(2011) } });
     const booted = user.boot('--secure-boot');
-    expect([booted.status, failureOf(booted)]).toEqual([1, expect.stringContaining('has not enrolled')]);
+    expect([booted.status, failureOf(booted)]).toEqual([1, expect.stringContaining('Secure Boot refused /boot/')]);
+  });
+
+  it("fails when the stick offers another key than its loader's", () => {
+    const user = newUser();
+    user.create({ secureBoot: { shim: debianShimFolder(), signEntries: true } });
+    writeToStick(user.stick, CERTIFICATE_PATH, derOf(makeKey('Other')));
+    const { json } = user.boot('--secure-boot');
+    expect(json.checks.find(({ id }) => id === 'boot').message).toContain('shim refused the loader');
   });
 
   it('is refused by firmware from before 2023 when only the new authority has signed it, as the forecast warns', () => {
@@ -100,7 +110,6 @@ it("boots an ISO's kernel through its own shim, and after an update refuses just
       await running.press(String(index + 1));
       await running.waitFor(`Starting ${id}`);
       const shown = await running.waitFor(/^.*?(Enter start|Press any key|Verification failed)/s);
-      console.log(id, shown.replace(/\s+/g, ' '));
       expect(/Secure Boot refused|cannot be loaded|Verification failed/.test(shown)).toBe(refused[index]);
     });
   }

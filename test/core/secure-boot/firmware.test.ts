@@ -1,14 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { factsProgram } from '../../rigs/cli';
-import { installer } from '../../rigs/debian';
-import { debianShimFolder, enrol } from '../../rigs/key-manager';
+import { debianShimFolder } from '../../rigs/key-manager';
 import { withMachine } from '../../rigs/machine';
 import { SNAKEOIL } from '../../rigs/secure-boot';
 import { newUser, outcomesOf } from './command';
+import { enrolAndTryEach } from './through-shim';
 
-const MENU = 'Enter start';
 const REFUSED_BY_FIRMWARE = /USB.*(Access Denied|Security Violation)/;
 const { key, certificate } = SNAKEOIL;
 
@@ -47,39 +45,15 @@ describe('under firmware with the snakeoil keys', () => {
 describe("under firmware with Microsoft's keys, through Debian's shim", () => {
   const user = newUser();
   const variables = join(user.folder, 'variables.fd');
-  const machineOptions = { disks: [user.stick], firmware: 'ms', variables } as const;
 
   it("enrols, refuses an unsigned program and comes back, then boots Debian's kernel, all as forecast", async () => {
-    const entries = [
-      { id: 'unsigned', efi: factsProgram() },
-      { id: 'signed', efi: factsProgram(), sign: true },
-      { id: 'debian', linux: installer().linux, options: 'console=ttyS0 earlyprintk=ttyS0' },
-    ];
-    user.create({ label: 'RESCUE', timeout: 'never', entries, secureBoot: { shim: debianShimFolder() } });
-    expect(outcomesOf(user.verify().json)).toMatchObject({
-      x64: 'boots-after-enrolment',
-      unsigned: 'refused',
-      signed: 'boots-after-enrolment',
-      debian: 'boots-after-enrolment',
-    });
+    await enrolAndTryEach(user, debianShimFolder(), variables);
+  });
 
-    await withMachine({ ...machineOptions, reboot: true }, async (machine) => {
-      await enrol(machine, 'RESCUE');
-      await machine.waitFor(MENU);
-      await machine.press('1');
-      await machine.waitFor(/Secure Boot refused.*Press any key for the menu/s);
-      expect(machine.text).not.toContain('Machine facts');
-      await machine.press(' ');
-      await machine.waitFor(MENU);
-      await machine.press('2');
-      await machine.waitFor(/Machine facts.*Press any key to leave/s);
-      await machine.press(' ');
-      await machine.waitFor(new RegExp(`${MENU}|for the menu`));
-      if (!machine.screen().includes(MENU)) await machine.press(' ');
-      await machine.waitForScreen(MENU);
-      await machine.press('3');
-      await machine.waitFor(/Linux version 6.*Secure boot enabled/s);
-    });
+  it('passes `verify --boot --secure-boot`, which says that it took the key as enrolled', () => {
+    const { status, json } = user.boot('--secure-boot', '--entry', 'signed');
+    expect([status, json.boot.receipt.secureBoot]).toEqual([0, true]);
+    expect(json.checks.find(({ id }) => id === 'boot').message).toContain("the stick's key enrolled in shim");
   });
 
   it('leaves the key and the SBAT level, and no boot entry beyond those that any stick gets', async () => {

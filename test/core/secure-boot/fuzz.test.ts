@@ -9,6 +9,7 @@ import { describeProgram } from '../../../core/formats/pe/program';
 import { examine } from '../../../core/secure-boot/examine';
 import { signProgram } from '../../../core/secure-boot/sign';
 import { loadSigningKey } from '../../../core/secure-boot/signing-key';
+import { fuzzing } from '../../rigs/fuzz';
 import { efiProgram, linuxKernel, sbatSection } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
 import { derOf, makeKey, sbsign } from '../../rigs/secure-boot';
@@ -35,8 +36,8 @@ function damaged(original: Buffer) {
   });
 }
 
-const fuzz = (original: Buffer, numRuns: number, check: (bytes: Buffer) => Promise<void>) =>
-  fc.assert(fc.asyncProperty(damaged(original), check), { seed: 7, numRuns });
+const fuzz = (original: Buffer, cases: number, check: (bytes: Buffer) => Promise<void>) =>
+  fc.assert(fc.asyncProperty(damaged(original), check), fuzzing(7, cases));
 
 it('describes a damaged program or says what is wrong with it', async () => {
   const sections = { '.sbat': sbatSection({ a: 1 }), '.compat': Buffer.from('01084c0100100000', 'hex') };

@@ -1,0 +1,11 @@
+import { expect, it } from 'vitest';
+import { olderShimFolder } from '../../rigs/key-manager';
+import { newUser } from './command';
+import { enrolAndTryEach } from './through-shim';
+
+it("enrols, refuses an unsigned program and boots Debian's kernel through a real shim 15", async () => {
+  const user = newUser();
+  await enrolAndTryEach(user, olderShimFolder());
+  expect(user.verify().json.secureBoot[0].message).toContain('This is shim 15.');
+  expect(user.boot('--secure-boot', '--entry', 'debian').status).toBe(0);
+});
