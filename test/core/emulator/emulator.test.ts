@@ -1,0 +1,194 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { Failure } from '../../../core/base/errors';
+import { type Disk, sourceOfBytes } from '../../../core/disk/disk';
+import { OverlayDisk } from '../../../core/disk/overlay-disk';
+import { chooseFirmware } from '../../../core/emulator/choose-firmware';
+import { EmulatorMissing, type EmulatorOptions, startEmulator } from '../../../core/emulator/emulator';
+import { findQemu } from '../../../core/emulator/find-qemu';
+import { howToInstall } from '../../../core/emulator/missing';
+import { CLI, factsProgram, makeStick } from '../../rigs/cli';
+import { resize } from '../../rigs/judges';
+import { scratch } from '../../rigs/scratch';
+import { makeKey, sbsign } from '../../rigs/secure-boot';
+import { run } from '../../rigs/tools';
+
+// That all three architectures boot, from either sector size, is shown by `verify --boot` in test/cli.
+
+const PATIENCE = { timeout: 180_000, interval: 100 };
+const QEMU = findQemu('x64');
+const FACTS = readFileSync(factsProgram());
+
+afterEach(() => vi.unstubAllEnvs());
+
+/** A stick that is one FAT volume, with this program as its boot file. */
+function stickWith(program: Buffer = FACTS) {
+  const folder = scratch({ 'EFI/BOOT/BOOTX64.EFI': program, image: '' });
+  resize(join(folder, 'image'), 4 << 20);
+  run('sh', ['-ec', 'mkfs.fat image; mcopy -s -i image EFI ::'], { cwd: folder });
+  return new OverlayDisk({ ...sourceOfBytes(readFileSync(join(folder, 'image'))), sectorSize: 512 });
+}
+
+/** Boots until the program has spoken or the firmware has given it up. */
+async function boot(disk: Disk, options: Partial<EmulatorOptions> = {}) {
+  const emulator = await startEmulator(disk, { arch: 'x64', ...options });
+  try {
+    await vi.waitFor(
+      () => expect(emulator.serialText()).toMatch(/Press any key to leave|failed to load.*\n/),
+      PATIENCE,
+    );
+    return { text: emulator.serialText(), picture: await emulator.screenshot() };
+  } finally {
+    await emulator.stop();
+  }
+}
+
+/** Puts a shell script in QEMU's place. */
+function replaceQemu(script: string) {
+  const folder = scratch({ 'qemu-system-x86_64': `#!/bin/sh\n${script}\n` });
+  chmodSync(join(folder, 'qemu-system-x86_64'), 0o755);
+  vi.stubEnv('BOOTPROOF_QEMU', folder);
+  return folder;
+}
+
+test('boots with no network from folders with commas and spaces, takes a PNG, and leaves nothing behind', async () => {
+  const odd = join(scratch(), 'a, b=c');
+  mkdirSync(join(odd, 'tmp'), { recursive: true });
+  for (const part of ['CODE', 'VARS']) {
+    symlinkSync(`/usr/share/OVMF/OVMF_${part}_4M.fd`, join(odd, part));
+    vi.stubEnv(`BOOTPROOF_FIRMWARE_${part}`, join(odd, part));
+  }
+  const log = join(replaceQemu(`echo "$*" > "$0.log"; exec ${QEMU} "$@"`), 'qemu-system-x86_64.log');
+  const stick = stickWith();
+  vi.stubEnv('TMPDIR', join(odd, 'tmp'));
+
+  const { text, picture } = await boot(stick);
+  expect(text).toContain('Machine facts');
+  expect(readFileSync(log, 'utf8')).toMatch(/^-nodefaults .*-nic none .*a, b=c/);
+  expect(readdirSync(join(odd, 'tmp'))).toEqual([]);
+  const [format, width, colours] = run('identify', ['-regard-warnings', '-format', '%m %w %k', '-'], {
+    input: picture,
+  }).split(' ');
+  expect([format, Number(width) >= 640, Number(colours) > 1]).toEqual(['PNG', true, true]);
+});
+
+describe('Secure Boot', () => {
+  const key = makeKey('Fleet');
+  const secureBoot = { certificate: readFileSync(key.certificate) };
+
+  test('with a certificate starts what that key has signed', async () => {
+    expect((await boot(stickWith(sbsign(FACTS, key)), { secureBoot })).text).toMatch(/Secure Boot\W+on/);
+  });
+
+  test('with a certificate refuses an unsigned program', async () => {
+    expect((await boot(stickWith(), { secureBoot })).text).toMatch(/USB.*Access Denied/);
+  });
+
+  test("with Microsoft's keys refuses what our key has signed", async () => {
+    expect((await boot(stickWith(sbsign(FACTS, key)), { secureBoot: {} })).text).toMatch(/USB.*Access Denied/);
+  });
+
+  test("with a certificate drops the template's own keys", async () => {
+    expect((await chooseFirmware('x64', QEMU, {})).store.includes('Microsoft')).toBe(true);
+    expect((await chooseFirmware('x64', QEMU, secureBoot)).store.includes('Microsoft')).toBe(false);
+  });
+
+  test('refuses a certificate that is none, and says when no firmware can enforce it', async () => {
+    const start = (options: EmulatorOptions) => startEmulator(stickWith(), options);
+    await expect(start({ arch: 'x64', secureBoot: { certificate: FACTS } })).rejects.toThrow('not an X.509');
+    await expect(start({ arch: 'ia32', secureBoot: {} })).rejects.toThrow(/No ia32 UEFI firmware with Secure Boot/);
+  });
+});
+
+describe('an accelerator', () => {
+  const halted = `n=0; while read -r _; do n=$((n+1)); echo '{"id":'$n',"return":{"status":"internal-error"}}'; done`;
+
+  test.each([
+    ['that is not there', 'echo "failed to initialize kvm" >&2; exit 1'],
+    ['that halts with an internal error', halted],
+  ])('%s gives way to software emulation', async (_, accelerated) => {
+    const log = join(scratch(), 'log');
+    replaceQemu(
+      `case "$*" in *"-accel kvm"*) echo kvm >> ${log}; ${accelerated};; *) echo tcg >> ${log}; exec ${QEMU} "$@";; esac`,
+    );
+    vi.stubEnv('BOOTPROOF_ACCEL', 'kvm');
+    expect((await boot(stickWith())).text).toContain('Machine facts');
+    expect(readFileSync(log, 'utf8')).toBe('kvm\ntcg\n');
+  });
+});
+
+test('stops, and says why, when the stick cannot be read', async () => {
+  const stick = stickWith();
+  const emulator = await startEmulator(stick, { arch: 'x64' });
+  stick.read = () => Promise.reject(new Failure('It was pulled out.'));
+  expect(await emulator.exited).toBe('The stick could not be read: It was pulled out.');
+  await expect(emulator.screenshot()).rejects.toThrow('it has exited');
+});
+
+test('ends QEMU and removes its folder when Bootproof is killed', async () => {
+  const note = join(scratch(), 'note');
+  const image = makeStick(scratch());
+  replaceQemu(`echo "$$ $PWD" > ${note}.new; mv ${note}.new ${note}; exec sleep 600`);
+  const bootproof = spawn(process.execPath, [CLI, 'verify', image, '--boot'], { stdio: 'ignore' });
+  await vi.waitFor(() => expect(existsSync(note)).toBe(true), PATIENCE);
+  const [pid, folder] = readFileSync(note, 'utf8').trim().split(' ');
+  const isRunning = () => existsSync(`/proc/${pid}`) && !/\) Z/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  expect([isRunning(), existsSync(folder)]).toEqual([true, true]);
+
+  bootproof.kill('SIGKILL');
+  await once(bootproof, 'exit');
+  await vi.waitFor(() => expect([isRunning(), existsSync(folder)]).toEqual([false, false]), PATIENCE);
+});
+
+describe('says what is wrong when', () => {
+  const start = (options = {}) => startEmulator(stickWith(), { arch: 'x64', ...options });
+
+  test('QEMU or its firmware is not where the environment says', async () => {
+    vi.stubEnv('BOOTPROOF_FIRMWARE_CODE', QEMU);
+    await expect(start()).rejects.toThrow('BOOTPROOF_FIRMWARE_VARS is not set');
+    vi.stubEnv('BOOTPROOF_QEMU', scratch());
+    await expect(start()).rejects.toThrow(EmulatorMissing);
+  });
+
+  test('QEMU does not start', async () => {
+    replaceQemu('echo "cannot set up guest memory" >&2; exit 1');
+    await expect(start()).rejects.toThrow('QEMU could not be started. cannot set up guest memory');
+  });
+
+  test('a window is wanted, and there is no display backend or no desktop', async () => {
+    replaceQemu('printf "Available display backend types:\\nnone\\ncurses\\n"');
+    await expect(start({ interactive: true })).rejects.toThrow(/no display backend.*apt install qemu-system-gui/);
+    replaceQemu('echo gtk');
+    for (const name of ['DISPLAY', 'WAYLAND_DISPLAY']) vi.stubEnv(name, '');
+    await expect(start({ interactive: true })).rejects.toThrow('no desktop');
+  });
+});
+
+test('gives the install command of each operating system', () => {
+  expect(howToInstall('aa64', 'linux')).toContain('apt install qemu-system-arm qemu-efi-aarch64');
+  expect(howToInstall('x64', 'darwin')).toContain('brew install qemu');
+  expect(howToInstall('x64', 'win32')).toContain('winget install');
+});
+
+test("follows the user's firmware descriptors, past broken ones and files that are gone", async () => {
+  const folder = scratch({ code: 'code', vars: 'my store', 'qemu/firmware/00-broken.json': '{"mapping":' });
+  const describe = (name: string, code: string) => {
+    const files = { executable: code, 'nvram-template': 'vars' };
+    const mapping = Object.entries(files).map(([key, file]) => [key, { filename: join(folder, file), format: 'raw' }]);
+    const descriptor = {
+      'interface-types': ['uefi'],
+      mapping: { device: 'flash', ...Object.fromEntries(mapping) },
+      targets: [{ architecture: 'x86_64', machines: ['pc-q35-*'] }],
+      features: [],
+    };
+    writeFileSync(join(folder, 'qemu/firmware', name), JSON.stringify(descriptor));
+  };
+  describe('01-gone.json', 'gone');
+  describe('02-mine.json', 'code');
+  vi.stubEnv('XDG_CONFIG_HOME', folder);
+  expect(String((await chooseFirmware('x64', QEMU, undefined)).store)).toBe('my store');
+  expect((await chooseFirmware('aa64', QEMU, undefined)).code.filename).toContain('AAVMF');
+});
