@@ -1,5 +1,7 @@
 import { copyFileSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { type ListedPartition, volumeAt } from './judges';
+import { type MachineOptions, withMachine } from './machine';
 import { scratch } from './scratch';
 import { run } from './tools';
 
@@ -30,7 +32,8 @@ export interface WindowsDisc {
   files?: Record<string, string | Uint8Array>;
 }
 
-export function makeWindowsIso({ wim, bootFile, files }: WindowsDisc = {}) {
+/** The few files by which a disc is known for Windows, and `files`. */
+export function windowsFolder(files: WindowsDisc['files']) {
   const folder = scratch({
     bootmgr: 'bootmgr',
     'setup.exe': 'setup',
@@ -40,6 +43,11 @@ export function makeWindowsIso({ wim, bootFile, files }: WindowsDisc = {}) {
     ...files,
   });
   mkdirSync(join(folder, 'support/empty'), { recursive: true });
+  return folder;
+}
+
+export function makeWindowsIso({ wim, bootFile, files }: WindowsDisc = {}) {
+  const folder = windowsFolder(files);
   if (bootFile) copyFileSync(bootFile, join(folder, 'efi/boot/bootx64.efi'));
   if (wim) renameSync(wim, join(folder, 'sources/install.wim'));
   const iso = makeUdfIso(folder);
@@ -54,4 +62,19 @@ export function applySplitImage(sources: string, edition: number) {
   run('wimlib-imagex', ['verify', first, others]);
   run('wimlib-imagex', ['apply', first, String(edition), folder, others]);
   return folder;
+}
+
+/** A folder with all that mtools finds on a partition. */
+export function copyPartition(image: string, { offset }: ListedPartition) {
+  const folder = scratch();
+  run('mcopy', ['-s', '-i', volumeAt(image, offset), '::/*', folder]);
+  return folder;
+}
+
+/** Boots a stick on which the facts program stands in for the boot manager, and gives its page as one line. */
+export function bootFacts(image: string, firmware: MachineOptions['firmware'] = 'plain') {
+  return withMachine({ disks: [image], firmware }, async (machine) => {
+    await machine.waitForScreen('Press any key to leave');
+    return machine.screen().replace(/\s+/g, ' ');
+  });
 }

@@ -3,9 +3,11 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { FormatError } from '../../../../core/base/errors';
-import { joinPieces, readBytes, sourceOfBytes } from '../../../../core/disk/disk';
+import { sum } from '../../../../core/base/sizes';
+import { joinPieces, readBytes, sizeOfPiece, sourceOfBytes } from '../../../../core/disk/disk';
 import { listUdf } from '../../../../core/formats/udf/tree';
 import { openUdf } from '../../../../core/formats/udf/volume';
+import { fuzzing } from '../../../rigs/fuzz';
 import { scratch } from '../../../rigs/scratch';
 import { seededBytes } from '../../../rigs/tools';
 import { makeUdfIso } from '../../../rigs/windows-iso';
@@ -161,7 +163,7 @@ test('notices a changed byte in a folder, and falls back to the reserve volume d
   await expect(list(disc)).rejects.toThrow('Both copies');
 });
 
-test('gives a listing or a FormatError when descriptors hold anything under a good CRC', async () => {
+test('gives a listing that lies within the disc, or a FormatError when descriptors hold anything under a good CRC', async () => {
   const disc = Buffer.from(original);
   const descriptors = [
     ...blocksTagged(disc, 2, 5, 6, 256).map((block) => block.subarray(0, 448)),
@@ -173,7 +175,7 @@ test('gives a listing or a FormatError when descriptors hold anything under a go
   const change = fc.tuple(fc.nat(descriptors.length - 1), fc.nat(999), fc.oneof(fc.constantFrom(0, 255), fc.nat(255)));
   let refusals = 0;
   const property = fc.asyncProperty(
-    fc.noBias(fc.array(change, { minLength: 10, maxLength: 60, size: 'max' })),
+    fc.noBias(fc.array(change, { minLength: 1, maxLength: 40, size: 'max' })),
     async (changes) => {
       original.copy(disc);
       for (const [which, at, value] of changes) {
@@ -181,12 +183,18 @@ test('gives a listing or a FormatError when descriptors hold anything under a go
         descriptor[16 + (at % (descriptor.length - 16))] = value;
         seal(descriptor);
       }
-      await list(disc).catch((error) => {
+      const entries = await list(disc).catch((error) => {
         expect(error).toBeInstanceOf(FormatError);
         refusals++;
+        return [];
       });
+      const isUnsound = ({ pieces, size, modified }) =>
+        sum(pieces.map(sizeOfPiece)) !== size ||
+        pieces.some((piece) => !Buffer.isBuffer(piece) && piece.offset + piece.size > disc.length) ||
+        Number.isNaN(modified?.getTime());
+      expect(entries.filter(isUnsound)).toEqual([]);
     },
   );
-  await fc.assert(property, { seed: 6, numRuns: 400 });
+  await fc.assert(property, fuzzing(6, 400));
   expect(refusals).toBeGreaterThan(50);
 });

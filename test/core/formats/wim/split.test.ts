@@ -5,6 +5,7 @@ import { Refusal } from '../../../../core/base/errors';
 import { joinPieces, readBytes, sourceOfBytes } from '../../../../core/disk/disk';
 import { imageNames, openWim } from '../../../../core/formats/wim/read';
 import { splitWim } from '../../../../core/formats/wim/split';
+import { fuzzing } from '../../../rigs/fuzz';
 import { scratch } from '../../../rigs/scratch';
 import { seededBytes } from '../../../rigs/tools';
 import { makeWim } from '../../../rigs/windows-iso';
@@ -51,7 +52,9 @@ test('refuses resources that overlap, a file that is cut short, and a part of a 
 
 test('gives parts within the limit or a refusal, whatever its header and tables hold', async () => {
   const place = fc.oneof(fc.nat(207), fc.integer({ min: tableOffset, max: original.length - 1 }));
-  const changes = fc.noBias(fc.array(fc.tuple(place, fc.nat(255)), { minLength: 1, maxLength: 4 }));
+  const changes = fc.noBias(
+    fc.array(fc.tuple(place, fc.oneof(fc.constantFrom(0, 255), fc.nat(255))), { minLength: 1, maxLength: 4 }),
+  );
   let refusals = 0;
   const property = fc.asyncProperty(changes, async (list) => {
     const damaged = Buffer.from(original);
@@ -60,6 +63,6 @@ test('gives parts within the limit or a refusal, whatever its header and tables 
     if (result instanceof Refusal) refusals++;
     else expect(Math.max(...result.map((part) => part.length))).toBeLessThanOrEqual(8000);
   });
-  await fc.assert(property, { seed: 6, numRuns: 2000 });
+  await fc.assert(property, fuzzing(6, 2000));
   expect(refusals).toBeGreaterThan(200);
 });
