@@ -57,7 +57,9 @@ export function printForecasts(forecasts: Report['secureBoot']): void {
   if (forecasts.length === 0) return;
   print();
   print({ text: 'With Secure Boot on, on a stock PC:', as: 'bold' });
-  for (const { path, message, signed, sbat } of forecasts) {
-    print(`  ${path}: ${message} ${signed ? sbatInWords(sbat) : ''}`.trimEnd());
+  for (const { subject, id, path, message, signed, sbat } of forecasts) {
+    // Several entries may share a kernel, and one path may name files on different partitions.
+    const entry = subject === 'entry' && forecasts.length > 1 ? `Entry ${id}, ` : '';
+    print(`  ${entry}${path}: ${message} ${signed ? sbatInWords(sbat) : ''}`.trimEnd());
   }
 }

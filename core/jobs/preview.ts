@@ -99,10 +99,10 @@ async function forecast(
 ): Promise<Forecast[]> {
   const files = new Map(contents.files.map(({ path, content }) => [path.toLowerCase(), content]));
   const windows = contents.isos.flatMap((iso) => (iso.kind === 'windows' ? iso.tree.files : []));
-  const programs = entries.flatMap(({ id, linux, efi, volume }) => {
+  const programs = entries.flatMap(({ id, linux, efi, volume, devicetree }) => {
     const path = linux ?? efi ?? '';
     const content = volume ? windows.find((file) => file.path === path)?.content : files.get(path.toLowerCase());
-    return content ? [{ id, path, content }] : [];
+    return content ? [{ id, path, content, volume, devicetree }] : [];
   });
   const find = async (path: string): ReturnType<Stick['find']> => files.get(path.toLowerCase()) ?? stick?.find(path);
   return (await forecastSecureBoot({ find, programs })).forecasts;

@@ -25,6 +25,10 @@ export async function addEntries(
   const planned: PlannedEntry[] = [];
   for (const [index, given] of recipe.entries.entries()) {
     const [entry, key, opened] = [{ ...given, sign: given.sign ?? signAll }, `entries[${index}]`, isos[index]];
+    if (given.sign && opened?.iso.kind === 'windows') {
+      const message = 'The Windows boot manager is left as Microsoft signed it. Remove "sign".';
+      draft.problems.push({ key: `${key}.sign`, message });
+    }
     const made = await draft.at(`${key}.iso`, async () => {
       if (!opened) return [{ entry: await programEntry(draft, payloads, entry, key) }];
       const { iso, contents } = opened;

@@ -25,10 +25,12 @@ export interface Forecast {
   message: string;
 }
 
-interface EntryProgram {
+export interface EntryProgram {
   id: string;
   path: string;
   content: Content;
+  /** Set for a program on another partition, which Bootproof does not sign. */
+  volume?: string;
   devicetree?: string;
 }
 
@@ -101,7 +103,7 @@ function loaderFindings({ architecture, first, second, reach, obstacle }: BootCh
   return obstacle || first.trust.by === 'nobody' ? [{ ...front, ...flaw }, loader] : [front, { ...loader, ...flaw }];
 }
 
-function entryFinding({ id, devicetree }: EntryProgram, entry: Link, { reach, judge }: Way): Finding {
+function entryFinding({ id, volume, devicetree }: EntryProgram, entry: Link, { reach, judge }: Way): Finding {
   const { by, reason, hopeless } = entry.trust;
   const refused = (advice: string | undefined, ...sentences: string[]): Finding => ({
     ...finding('entry', id, entry, 'none', sentences),
@@ -113,7 +115,9 @@ function entryFinding({ id, devicetree }: EntryProgram, entry: Link, { reach, ju
     const why = 'A device tree carries no signature, so the loader takes none while Secure Boot is on.';
     return refused('Build the device tree into a unified kernel image, and sign that.', why, reason);
   }
-  const advice = 'To sign it with your key, give the entry "sign": true.';
+  const advice = volume
+    ? 'It lies on another partition, where nothing is signed. Use a version of it that the machine trusts.'
+    : 'To sign it with your key, give the entry "sign": true.';
   if (by === 'nobody') return refused(advice, reason);
   if (by === 'other') {
     return refused(

@@ -5,14 +5,8 @@ import { sliceDisk } from '../disk/disk';
 import type { BootEntry } from '../formats/boot-config/model';
 import { type FatVolume, openFat } from '../formats/fat/volume';
 import { describeProgram, type Program } from '../formats/pe/program';
+import type { EntryProgram } from '../secure-boot/forecast';
 import { findFile, type Stick } from '../stick/stick';
-
-export interface EntryProgram {
-  id: string;
-  path: string;
-  content: Content;
-  devicetree?: string;
-}
 
 /** Each entry's files are present, loadable and of the stated architecture. Also gives the programs that are. */
 export async function checkEntries(
@@ -35,7 +29,7 @@ export async function checkEntries(
     try {
       const { content, architecture } = await loadableProgram(volume, path, entry.architecture);
       const message = `${name} starts ${path} (${architecture}).`;
-      const program = { id: entry.id, path, content, devicetree: entry.devicetree };
+      const program = { id: entry.id, path, content, volume: entry.volume, devicetree: entry.devicetree };
       for (path of [...entry.initrd, ...(entry.devicetree ? [entry.devicetree] : [])]) await presentFile(volume, path);
       programs.push(program);
       checks.push({ id, status: 'pass', message });

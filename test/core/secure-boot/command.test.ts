@@ -10,6 +10,7 @@ import { efiProgram } from '../../rigs/pe';
 import { scratch } from '../../rigs/scratch';
 import { SNAKEOIL, sbverify } from '../../rigs/secure-boot';
 import { run } from '../../rigs/tools';
+import { makeWindowsIso } from '../../rigs/windows-iso';
 import { newUser, outcomesOf, shimSignedOnlyUnder } from './command';
 import { debianShim } from './sticks';
 
@@ -76,4 +77,14 @@ it("prints each signer and SBAT generation, and the steps of the enrolment, for 
     /BOOTX64\.EFI: Boots once .* UEFI CA 2011 and Microsoft UEFI CA 2023\. SBAT: shim 4 \(not revoked\)/,
   );
   expect(printed).toContain('3. Choose "Enroll key from disk".');
+});
+
+it('refuses to sign the Windows boot manager, and does not advise it', () => {
+  const user = newUser();
+  const entry = { id: 'windows', iso: makeWindowsIso({ bootFile: factsProgram() }) };
+  const secureBoot = { key, certificate, signEntries: true };
+  const asked = user.create({ entries: [{ ...entry, sign: true }], secureBoot });
+  expect([asked.status, asked.json.error]).toEqual([2, expect.stringMatching(/entries\[0\]\.sign: .*Remove "sign"/)]);
+  const { checks } = user.create({ entries: [entry], secureBoot }).json;
+  expect(checks.find(({ status }) => status === 'warn').advice).toContain('It lies on another partition');
 });
