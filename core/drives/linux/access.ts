@@ -2,10 +2,9 @@ import { constants } from 'node:fs';
 import { Failure, messageOf } from '../../base/errors';
 import type { Access, RawDrive } from '../adapter';
 import type { AccessMode, Drive } from '../drive';
-import { borrow } from '../helper/borrow';
 import type { Held } from '../helper/protocol';
 import { holdWith, runProgram } from '../program';
-import { startHelper } from './pkexec';
+import { borrowAsUser } from './pkexec';
 import { type LinuxSystem, linuxSystem } from './system';
 import { identityAt, mountsOf, takeDrive, unmountAll } from './take';
 
@@ -18,7 +17,7 @@ export function linuxAccess(system: LinuxSystem = linuxSystem): Access {
       const taken =
         system.isRoot || drives.every((drive) => needsNoHelp(drive, mode))
           ? drives.map((drive) => takeDrive(system, drive, mode))
-          : borrow(startHelper({ mode, drives }), drives.length, signal);
+          : borrowAsUser({ mode, drives }, signal);
       return taken.map(async (held, index) => rawDrive(system, drives[index] as Drive, await held));
     },
 

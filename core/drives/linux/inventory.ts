@@ -8,6 +8,7 @@ import { noSuchDrive, notADrive, partOfDrive } from '../refusals';
 import { deviceAt, type Mount, mountAt, readMounts, readSwaps } from './mounts';
 import { pathOfName, Sysfs } from './sysfs';
 import { placeOfFile, Tracer } from './trace';
+import { type Volume, volumesOn } from './volumes';
 
 const SYSTEM_MOUNT = /^\/(var|srv|tmp|root|(var\/)?home(\/[^/]+)?)?$/;
 /** Here whatever is mounted deeper counts as well. */
@@ -27,15 +28,14 @@ const VOLUME_KINDS: Record<string, string> = {
 export interface LinuxTools {
   /** The paths of the disks that drivelist finds. */
   enumerate(): Promise<string[]>;
-  volumes(path: string): Promise<{ label: string | null; fstype: string | null }[]>;
+  volumes(path: string): Promise<Volume[]>;
   /** The paths of the devices of a ZFS pool. */
   poolMembers(pool: string): Promise<string[]>;
 }
 
 const linuxTools: LinuxTools = {
   enumerate: async () => (await (await import('drivelist')).list()).map(({ device }) => device),
-  volumes: async (path) =>
-    JSON.parse(await runProgram('lsblk', ['--json', '--list', '--output', 'LABEL,FSTYPE', path])).blockdevices,
+  volumes: volumesOn,
   poolMembers: async (pool) => (await runProgram('zpool', ['list', '-vHPL', pool])).match(/\/dev\/\S+/g) ?? [],
 };
 

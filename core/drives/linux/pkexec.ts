@@ -2,19 +2,32 @@ import { spawn } from 'node:child_process';
 import { closeSync, existsSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { codeOf, Refusal } from '../../base/errors';
-import { type HelperLink, helperScript } from '../helper/borrow';
-import { formatOrder, type Order } from '../helper/protocol';
+import { codeOf, Refusal, throwIfCancelled } from '../../base/errors';
+import { borrow, type HelperLink, helperScript } from '../helper/borrow';
+import { formatOrder, type Held, type Order } from '../helper/protocol';
 import { descriptorCalls } from '../posix/descriptor';
 import { receiveDescriptor, socketPair } from '../posix/descriptor-passing';
 import { declined } from '../refusals';
+import { startTerminalAgent } from './terminal-agent';
 
 const DISMISSED = 126;
 const NOT_AUTHORISED = 127;
 const USE_SUDO = 'run the bootproof command with sudo';
 
+/** One promise for each drive, behind one prompt. */
+export function borrowAsUser(order: Order, signal?: AbortSignal): Promise<Held>[] {
+  const borrowing = startTerminalAgent().then((stopAgent) => {
+    if (signal?.aborted) stopAgent();
+    throwIfCancelled(signal);
+    const taken = borrow(startHelper(order), order.drives.length, signal);
+    void Promise.allSettled(taken).then(stopAgent);
+    return taken;
+  });
+  return order.drives.map(async (_, index) => (await borrowing)[index] as Promise<Held>);
+}
+
 /** pkexec passes on only the three standard streams, so the helper's input is also the socket for descriptors. */
-export function startHelper(order: Order): HelperLink {
+function startHelper(order: Order): HelperLink {
   const [ours, theirs] = socketPair();
   const child = spawn('pkexec', [...helperCommand(), ...formatOrder(order)], { stdio: [theirs, 'pipe', 'pipe'] });
   closeSync(theirs);
@@ -67,11 +80,11 @@ function missingPkexec(): Refusal {
 }
 
 function explainExit(status: number | null, complaint: string): Refusal {
-  if (status === DISMISSED || (status === NOT_AUTHORISED && /Not authorized/.test(complaint))) return declined();
-  const [cause = ''] = complaint.split('\n');
-  if (/authentication agent|Error getting authority/.test(complaint)) {
+  if (/authentication agent|Error getting authority|No session for cookie/.test(complaint)) {
     return new Refusal(`Using a drive needs permission, and there is no way to ask for it here: ${USE_SUDO}.`);
   }
+  if (status === DISMISSED || (status === NOT_AUTHORISED && /Not authorized/.test(complaint))) return declined();
+  const [cause = ''] = complaint.split('\n');
   return new Refusal(
     `The helper that opens drives failed (${cause || `status ${status}`}). Try again, or ${USE_SUDO}.`,
   );
