@@ -17,7 +17,6 @@
 
 // All that an entry needs, in memory.
 typedef struct {
-  File *other_root;
   Program program;
   Initrd initrd;
   DeviceTree device_tree;
@@ -28,8 +27,8 @@ static void launch_undo(Launch *launch) {
   device_tree_withdraw(&launch->device_tree);
   initrd_withdraw(&launch->initrd);
   program_unload(&launch->program);
-  file_close(&launch->other_root);
   release(launch->options);
+  *launch = (Launch){0};
 }
 
 bool entry_suits_machine(const Stick *stick, const Entry *entry) {
@@ -52,16 +51,18 @@ static Problem open_other_volume(const Stick *stick, const char16 *name, Volume 
   return format("No driver reads partition %g. %s", &guid, cause ? cause : u"Add one to the recipe's \"drivers\".");
 }
 
-static Problem prepare(Launch *launch, const Stick *stick, const Entry *entry) {
+static Problem prepare(Launch *launch, const Stick *stick, const Entry *entry, const char16 *edited_options) {
+  launch->options = text_copy(edited_options ? edited_options : entry->options ? entry->options : u"");
   if (!entry->program) return format("%s/%s.conf has no \"linux\" or \"efi\" line.", ENTRIES_FOLDER, entry->id);
   Volume volume = stick->volume;
   if (!volume.root) return read_problem(entry->program, EFI_DEVICE_ERROR);
   drivers_start(&volume);
 
   Problem problem;
+  CLOSED File *other_root = NULL;
   if (entry->volume) {
     if ((problem = open_other_volume(stick, entry->volume, &volume))) return problem;
-    launch->other_root = volume.root;
+    other_root = volume.root;
   }
   if ((problem = program_load(&volume, entry->program, false, &launch->program))) return problem;
   if (entry->devicetree && (problem = device_tree_install(&launch->device_tree, volume.root, entry->devicetree)))
@@ -74,12 +75,15 @@ static Problem prepare(Launch *launch, const Stick *stick, const Entry *entry) {
 
 Problem entry_start(Stick *stick, const Entry *entry, const char16 *edited_options) {
   __attribute__((cleanup(launch_undo))) Launch launch = {0};
-  launch.options = text_copy(edited_options ? edited_options : entry->options ? entry->options : u"");
-  Problem problem = prepare(&launch, stick, entry);
+  Problem problem = prepare(&launch, stick, entry, edited_options);
+  if (!problem && !edited_options && !receipts_note_start(entry)) {
+    // The program would look for its files through a handle that may be gone.
+    launch_undo(&launch);
+    problem = prepare(&launch, stick, entry, NULL);
+  }
   bool has_failed = problem != NULL;
 
   if (!problem) {
-    if (!edited_options) receipts_note_start(entry);
     loader_variable_set_text(u"LoaderEntrySelected", format("%s.conf", entry->id));
     console_hand_over();
     Event settled = timer_start(FALSE_START_MS);

@@ -71,3 +71,9 @@ void console_draw(size_t row, size_t column, const Span *spans, size_t count) {
   for (const Span *span = spans; span < spans + count; span++)
     if (span->width) draw_span(out, span);
 }
+
+void console_announce(const char16 *text) {
+  ConsoleSize console = console_take();
+  size_t width = MIN(text_length(text), console.columns);
+  console_draw((console.rows - 1) / 2, (console.columns - width) / 2, &(Span){PLAIN, text, width}, 1);
+}

@@ -33,3 +33,6 @@ void console_hand_over(void);
 
 // Draws a row, unless it shows this already. So a screen can redraw itself whole and still be quick on a serial line.
 void console_draw(size_t row, size_t column, const Span *spans, size_t count);
+
+// Clears the screen, and puts one line in its middle.
+void console_announce(const char16 *text);

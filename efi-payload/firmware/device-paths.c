@@ -16,12 +16,40 @@ static bool is_media(const DevicePath *node, u8 subtype) {
   return node->Type == MEDIA_DEVICE_PATH && node->SubType == subtype;
 }
 
-// The size of the nodes before the end, or before the first node that is inside a disk.
-static size_t size_of(const DevicePath *path, bool disk_only) {
+// A path goes through the machine's buses, then over a cable, then into a disk, and its nodes' types rise that way.
+typedef enum { TO_CONTROLLER = MESSAGING_DEVICE_PATH, TO_DISK = MEDIA_DEVICE_PATH, WHOLE = END_DEVICE_PATH } Reach;
+
+static size_t size_of(const DevicePath *path, Reach reach) {
   size_t size = 0;
-  for (; !is_end(path) && !(disk_only && is_media(path, MEDIA_HARD_DRIVE)); path = next_node(path))
-    size += path->Length;
+  for (; !is_end(path) && path->Type < reach; path = next_node(path)) size += path->Length;
   return size;
+}
+
+// The device whose whole path is the first `size` bytes of this one.
+static Handle device_with(const DevicePath *path, size_t size) {
+  size_t count;
+  OWNED Handle *devices = handles_with(&DEVICE_PATH_PROTOCOL, &count);
+  for (size_t i = 0; size > 0 && i < count; i++) {
+    const DevicePath *own = protocol_on(devices[i], &DEVICE_PATH_PROTOCOL);
+    if (size_of(own, WHOLE) == size && memcmp(own, path, size) == 0) return devices[i];
+  }
+  return NULL;
+}
+
+Handle device_at(const DevicePath *path) {
+  return device_with(path, size_of(path, WHOLE));
+}
+
+Handle controller_at(const DevicePath *path) {
+  return device_with(path, size_of(path, TO_CONTROLLER));
+}
+
+DevicePath *device_path_copy(Handle device) {
+  const DevicePath *path = protocol_on(device, &DEVICE_PATH_PROTOCOL);
+  size_t size = size_of(path, WHOLE);
+  u8 *copy = memcpy(allocate(size + sizeof *path), path, size);
+  *(DevicePath *)(copy + size) = (DevicePath)DEVICE_PATH_END;
+  return (DevicePath *)copy;
 }
 
 bool partition_guid_of(Handle device, Guid *guid) {
@@ -38,15 +66,15 @@ bool partition_guid_of(Handle device, Guid *guid) {
 
 bool is_on_disk_of(Handle device, Handle partition) {
   const DevicePath *a = protocol_on(device, &DEVICE_PATH_PROTOCOL), *b = protocol_on(partition, &DEVICE_PATH_PROTOCOL);
-  size_t size = size_of(a, true);
-  return size > 0 && size == size_of(b, true) && memcmp(a, b, size) == 0;
+  size_t size = size_of(a, TO_DISK);
+  return size > 0 && size == size_of(b, TO_DISK) && memcmp(a, b, size) == 0;
 }
 
 DevicePath *device_path_of_file(Handle device, const char16 *path) {
   OWNED char16 *name = text_copy(path);
   text_replace(name, '/', '\\');
   const DevicePath *start = protocol_on(device, &DEVICE_PATH_PROTOCOL);
-  size_t start_size = size_of(start, false);
+  size_t start_size = size_of(start, WHOLE);
   size_t name_size = MIN((text_length(name) + 1) * sizeof(char16), 32 * KiB);
 
   u8 *joined = allocate(start_size + name_size + 2 * sizeof(DevicePath));

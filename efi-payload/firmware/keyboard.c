@@ -2,6 +2,7 @@
 // others. No key of ours needs a modifier, so the simple protocol is the only one that we touch.
 #include "firmware/keyboard.h"
 
+#include "base/text.h"
 #include "firmware/services.h"
 
 // A keyboard that never signals its event is still read this often.
@@ -10,7 +11,11 @@
 // A stuck key must not keep us here.
 #define MAX_DISCARDED_KEYS 64
 
-Key key_poll(void) {
+// The rest of an escape sequence follows this quickly, even at 9600 baud.
+#define SEQUENCE_GAP_MS 100
+#define MAX_SEQUENCE_KEYS 8
+
+static Key read_key(void) {
   static bool after_return;
   TextInput *input = system_table->ConIn;
   InputKey key = {0};
@@ -36,12 +41,37 @@ static void wait_for_key_event(void) {
   boot_services->CloseEvent(events[0]);
 }
 
-Key key_wait_for(u32 milliseconds) {
+static Key wait_for(Key (*read)(void), u32 milliseconds) {
   Event deadline = timer_start(milliseconds);
   Key key;
-  while (!(key = key_poll()) && boot_services->CheckEvent(deadline) != EFI_SUCCESS) wait_for_key_event();
+  while (!(key = read()) && boot_services->CheckEvent(deadline) != EFI_SUCCESS) wait_for_key_event();
   boot_services->CloseEvent(deadline);
   return key;
+}
+
+// Firmware that is set for another kind of terminal passes a sequence on as the keys that it is made of. Page Down,
+// which is ESC [ 6 ~, would then start the sixth entry.
+static Key after_escape(void) {
+  static const Key BY_NUMBER[] = {KEY_NONE,    KEY_HOME,      KEY_NONE, KEY_DELETE, KEY_END,
+                                  KEY_PAGE_UP, KEY_PAGE_DOWN, KEY_HOME, KEY_END};
+  if (wait_for(read_key, SEQUENCE_GAP_MS) != '[') return KEY_ESCAPE;
+  size_t number = 0;
+  for (size_t count = 0; count < MAX_SEQUENCE_KEYS; count++) {
+    Key key = wait_for(read_key, SEQUENCE_GAP_MS);
+    if (key == '~' && number < COUNT_OF(BY_NUMBER)) return BY_NUMBER[number];
+    if (key != ';' && !is_digit((char16)key)) break;
+    number = number * 10 + (key - '0');
+  }
+  return KEY_NONE;
+}
+
+Key key_poll(void) {
+  Key key = read_key();
+  return key == KEY_ESCAPE ? after_escape() : key;
+}
+
+Key key_wait_for(u32 milliseconds) {
+  return wait_for(key_poll, milliseconds);
 }
 
 Key key_wait(void) {

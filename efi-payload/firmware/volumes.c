@@ -4,6 +4,10 @@
 #include "firmware/device-paths.h"
 #include "firmware/services.h"
 
+// A device behind a hub appears some time after its controller has started.
+#define REAPPEAR_MS 5000
+#define REAPPEAR_POLL_MS 100
+
 Status volume_open(Handle device, File **root) {
   FileSystem *file_system = protocol_on(device, &FILE_SYSTEM_PROTOCOL);
   Status status = file_system ? file_system->OpenVolume(file_system, root) : EFI_UNSUPPORTED;
@@ -58,4 +62,28 @@ Handle partition_anywhere(Handle sibling, const Guid *guid) {
 u64 device_size(Handle device) {
   const BlockIo *blocks = protocol_on(device, &BLOCK_IO_PROTOCOL);
   return blocks ? (blocks->Media->LastBlock + 1) * blocks->Media->BlockSize : 0;
+}
+
+bool device_answers(Handle device) {
+  BlockIo *blocks = protocol_on(device, &BLOCK_IO_PROTOCOL);
+  if (!blocks) return true;
+  size_t size = blocks->Media->BlockSize;
+  OWNED u8 *memory = allocate(size + BLOCK_BUFFER_ALIGNMENT);
+  void *buffer = __builtin_align_up(memory, BLOCK_BUFFER_ALIGNMENT);
+  return !FAILED(blocks->ReadBlocks(blocks, blocks->Media->MediaId, 0, size, buffer));
+}
+
+void volume_restart(Volume *volume, bool from_controller) {
+  OWNED DevicePath *path = device_path_copy(volume->device);
+  Handle top = from_controller ? controller_at(path) : volume->device;
+  if (!top) return;
+  // The old root is left open, because closing it would call into a driver that has let go of it.
+  if (!FAILED(boot_services->DisconnectController(top, NULL, NULL))) volume->root = NULL;
+  boot_services->ConnectController(top, NULL, NULL, true);
+  for (size_t waited = 0; !device_at(path) && waited < REAPPEAR_MS; waited += REAPPEAR_POLL_MS)
+    boot_services->Stall(REAPPEAR_POLL_MS * 1000);
+
+  File *root;
+  if (from_controller) volume->device = with_file_system(device_at(path));
+  if (!FAILED(volume_open(volume->device, &root))) volume->root = root;
 }

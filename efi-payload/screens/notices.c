@@ -42,8 +42,6 @@ void show_machine_information(const Stick *stick) {
 }
 
 void show_starting(const char16 *title) {
-  ConsoleSize console = console_take();
   OWNED char16 *text = format("Starting %s...", title);
-  size_t width = MIN(text_length(text), frame_max_width(console));
-  console_draw((console.rows - 1) / 2, (console.columns - width) / 2, &(Span){PLAIN, text, width}, 1);
+  console_announce(text);
 }

@@ -2,16 +2,14 @@
 
 #include "base/memory.h"
 #include "firmware/services.h"
+#include "firmware/volumes.h"
 
 typedef Status ReadChunk(void *source, u8 *into, size_t size);
 
-// A device may want its buffer aligned, and to a multiple of any sector size.
-#define BUFFER_ALIGNMENT (64 * KiB)
-
 static Status hash_chunks(ReadChunk *read, void *source, u64 size, HashWatcher *watcher, Digest *digest) {
   static u8 *memory;
-  if (!memory && !(memory = try_allocate(READ_CHUNK_BYTES + BUFFER_ALIGNMENT))) return EFI_OUT_OF_RESOURCES;
-  u8 *buffer = __builtin_align_up(memory, BUFFER_ALIGNMENT);
+  if (!memory && !(memory = try_allocate(READ_CHUNK_BYTES + BLOCK_BUFFER_ALIGNMENT))) return EFI_OUT_OF_RESOURCES;
+  u8 *buffer = __builtin_align_up(memory, BLOCK_BUFFER_ALIGNMENT);
 
   Sha256 hash;
   sha256_start(&hash);

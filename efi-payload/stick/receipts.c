@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "base/unicode.h"
+#include "firmware/console.h"
 #include "firmware/machine.h"
 #include "firmware/services.h"
 #include "firmware/variables.h"
@@ -86,15 +87,9 @@ void receipts_open(Stick *opened) {
   if (!slot) give_up(EFI_VOLUME_FULL);
 }
 
-// In place, and closed at once: some firmware corrupts FAT when a file changes size, or loses what is left open.
-static Status write_slot(void) {
-  CLOSED File *target = NULL;
-  u64 size;
-  Status status = file_open(stick->volume.root, RECEIPTS_PATH, FILE_MODE_READ | FILE_MODE_WRITE, &target, &size);
-  if (FAILED(status)) return status;
-  if (size != sizeof *file) return EFI_NOT_FOUND;
-
-  status = target->SetPosition(target, (size_t)((u8 *)slot - (u8 *)file));
+// In place: some firmware corrupts FAT when a file changes size.
+static Status write_slot(File *target) {
+  Status status = target->SetPosition(target, (size_t)((u8 *)slot - (u8 *)file));
   for (size_t done = 0, part; !FAILED(status) && done < sizeof *slot; done += part) {
     part = sizeof *slot - done;
     status = target->Write(target, &part, (u8 *)slot + done);
@@ -103,16 +98,30 @@ static Status write_slot(void) {
   return FAILED(status) ? status : target->Flush(target);
 }
 
-static void save(void) {
-  OWNED char16 *time = clock_time();
-  if (!receipt_store(receipt, file, slot, time)) return;
-  Status status = write_slot();
-  if (!FAILED(status)) return;
-  give_up(status);
+// A failed write can leave the firmware unable to read, in two ways. Takes over the file that was being written.
+static void recover(File *target) {
+  console_announce(u"The stick refused a write. Please wait...");
+  // EDK II resets the USB port, and until 2024 lost the device by that. Closing the file would then stall for minutes.
+  if (!device_answers(stick->volume.device)) return volume_restart(&stick->volume, true);
+  file_close(&target);
 
-  // A driver that is left holding data it cannot write may fail every later read too.
+  // A file-system driver that is left holding data it cannot write may fail every later read too.
   OWNED Bytes probe = {0};
-  if (FAILED(file_load(stick->volume.root, RECEIPTS_PATH, 1, &probe))) stick_remount(stick);
+  if (FAILED(file_load(stick->volume.root, RECEIPTS_PATH, 1, &probe))) volume_restart(&stick->volume, false);
+}
+
+// False if a write failed. The file is closed at once, since some firmware loses what is left open.
+static bool save(void) {
+  OWNED char16 *time = clock_time();
+  if (!receipt_store(receipt, file, slot, time)) return true;
+  File *target;
+  u64 size;
+  Status status = file_open(stick->volume.root, RECEIPTS_PATH, FILE_MODE_READ | FILE_MODE_WRITE, &target, &size);
+  if (!FAILED(status)) status = size == sizeof *file ? write_slot(target) : EFI_NOT_FOUND;
+  if (FAILED(status)) give_up(status);
+  if (FAILED(status) && target) recover(target);
+  else file_close(&target);
+  return !FAILED(status);
 }
 
 static size_t index_of(const Entry *entry) {
@@ -127,10 +136,10 @@ void receipts_note_config(const char16 *error) {
   save();
 }
 
-void receipts_note_start(const Entry *entry) {
-  if (!slot) return;
+bool receipts_note_start(const Entry *entry) {
+  if (!slot) return true;
   receipt_note_start(receipt, stick->config, index_of(entry));
-  save();
+  return save();
 }
 
 void receipts_note_failure(const Entry *entry, const char16 *error) {

@@ -12,7 +12,9 @@ const char16 *receipts_trial_entry(void);
 // `error` says why nothing can be started, or is NULL.
 void receipts_note_config(const char16 *error);
 
-void receipts_note_start(const Entry *entry);
+// False if this very write failed. The stick's devices may then have new handles.
+bool receipts_note_start(const Entry *entry);
+
 void receipts_note_failure(const Entry *entry, const char16 *error);
 
 // `error` is NULL if the check passed.

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "firmware/device-paths.h"
-#include "firmware/services.h"
 
 // One byte past the limit is enough for the parser to refuse a file.
 #define READ_LIMIT (CONFIG_MAX_FILE_BYTES + 1)
@@ -54,14 +53,6 @@ Stick stick_open(Handle device) {
     stick.config->receipts = receipts;
   }
   return stick;
-}
-
-void stick_remount(Stick *stick) {
-  Volume *volume = &stick->volume;
-  File *old = volume->root;
-  if (!FAILED(boot_services->DisconnectController(volume->device, NULL, NULL))) old = NULL;
-  boot_services->ConnectController(volume->device, NULL, NULL, true);
-  if (FAILED(volume_open(volume->device, &volume->root))) volume->root = old;
 }
 
 char16 *stick_fingerprint(const Stick *stick) {

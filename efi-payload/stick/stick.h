@@ -19,8 +19,5 @@ typedef struct {
 
 Stick stick_open(Handle device);
 
-// Has the firmware forget all it knows of the volume, and opens it again.
-void stick_remount(Stick *stick);
-
 // The start of the config's digest, such as "3f2a-91c4". The caller releases it.
 char16 *stick_fingerprint(const Stick *stick);
