@@ -58,7 +58,7 @@ export async function checkEmulatedBoot(
   const skipped = (message: string, advice?: string): { checks: Check[] } => ({
     checks: [{ id: 'boot', status: 'skipped', message, advice }],
   });
-  if (!today.stick) return skipped('The emulator was not started: the boot volume cannot be opened.');
+  if (!today.stick) return skipped('The emulator was not started: there is no Bootproof volume to boot.');
   if (today.record?.withoutLoader)
     return skipped('This stick has no loader to leave a receipt.', 'Try it in the emulator by hand.');
   const arch = options.arch ?? architectureFor(today, options.entry);

@@ -15,6 +15,7 @@ import { entriesWithoutLoader, type StickRecord } from '../stick/record';
 import { Stick } from '../stick/stick';
 import { checkEntries } from './entry-checks';
 import { failOnDamage } from './findings';
+import { checkForeign } from './foreign';
 import { planPartitionChecks } from './partition-checks';
 import { checkConfigAgain, checkLoader } from './second-reading';
 import { checkTables } from './table-checks';
@@ -35,6 +36,9 @@ export interface ReadBack {
 /** The first level of proof: the bytes match the manifest, the structures are sound, and each entry can load. */
 export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
   startPhase(task, 'verifying', 0);
+  const foreign = await checkForeign(disk);
+  if (foreign) return { checks: [foreign], entries: [], secureBoot: [] };
+
   const found: ReadBack = { checks: await checkTables(disk), entries: [], secureBoot: [] };
   const attempt = async (id: string, check: () => Promise<Check[]>, path?: string): Promise<void> => {
     found.checks.push(...(await failOnDamage(id, check, path)));

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { MiB } from '../../core/base/sizes';
 import { verifyStick } from '../../core/jobs/verify';
 import { bootproof, bootproofJson, factsProgram, makeStick } from '../rigs/cli';
+import { debianFile } from '../rigs/debian';
 import { bytesAt, flipByte, readFromStick, resize, volumeAt, writeToStick } from '../rigs/judges';
 import { scratch } from '../rigs/scratch';
 import { run, seededBytes, sha256 } from '../rigs/tools';
@@ -154,6 +155,21 @@ describe('a stick that has been used', () => {
       { id: 'entry:more', message: expect.stringContaining(cause) },
     ]);
   });
+});
+
+test("someone else's disk fails in one line that says so", () => {
+  const restored = makeStick(scratch());
+  bootproof(['restore', restored, '--yes']);
+  for (const [path, format] of [
+    [restored, 'FAT'],
+    [debianFile('ipxe', 'usr/lib/ipxe/ipxe.iso'), 'ISO 9660'],
+  ]) {
+    const { status, json } = bootproofJson(['verify', path]);
+    expect([status, json.checks.filter((check) => check.status !== 'skipped')]).toMatchObject([
+      1,
+      [{ status: 'fail', message: expect.stringContaining(`not a Bootproof stick: it holds ${format}`) }],
+    ]);
+  }
 });
 
 describe('a report', () => {

@@ -1,0 +1,31 @@
+import type { Check } from '../base/check';
+import { FormatError } from '../base/errors';
+import type { Disk } from '../disk/disk';
+import { describePartitions, identifyVolume } from '../stick/partitions';
+import { OWN_FOLDER } from '../stick/paths';
+import { Stick } from '../stick/stick';
+
+/** One failed check for a disk that is plainly someone else's, where a list of faults would only alarm. */
+export async function checkForeign(disk: Disk): Promise<Check | undefined> {
+  if (await hasOwnFolder(disk)) return undefined;
+  const { format } = (await identifyVolume(disk)) ?? (await describePartitions(disk))?.partitions[0] ?? {};
+  if (format === undefined || format === 'cut short') return undefined;
+  return {
+    id: 'format',
+    status: 'fail',
+    message: `This is not a Bootproof stick: it holds ${format}, with no ${OWN_FOLDER} folder to check it against.`,
+    advice: 'An image is read back when it is flashed. To see whether this boots, try it in the emulator by hand.',
+  };
+}
+
+async function hasOwnFolder(disk: Disk): Promise<boolean> {
+  let stick: Stick | undefined;
+  try {
+    stick = await Stick.open(disk);
+    return (await stick.esp.find(OWN_FOLDER)) !== undefined;
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    // A root folder that cannot be read may well be ours.
+    return stick !== undefined;
+  }
+}
