@@ -14,7 +14,10 @@ const GROUPS = {
       gdisk fdisk dosfstools mtools e2fsprogs kmod cpio polkitd dbus xorriso genisoimage wimtools
       sbsigntool openssl device-tree-compiler imagemagick xz-utils zstd zip`,
   },
-  slowTests: { why: 'to build live ISOs', names: 'mmdebstrap squashfs-tools' },
+  slowTests: {
+    why: 'to build live ISOs, measure memory and answer a native dialog',
+    names: 'mmdebstrap squashfs-tools time xdotool',
+  },
   benchmark: { why: 'to measure beside other tools', names: 'genimage time' },
 };
 
