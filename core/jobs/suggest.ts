@@ -4,6 +4,7 @@ import { FormatError, Refusal } from '../base/errors';
 import { withContent } from '../disk/content';
 import { type ByteSource, readBytes } from '../disk/disk';
 import { causeOf, hostFile } from '../disk/host-file';
+import { nameProblem } from '../formats/fat/names';
 import { describeProgram, type Program } from '../formats/pe/program';
 import { looksLikeIso } from '../isos/analyse';
 import type { RecipeEntry, RecipeFile } from '../recipe/schema';
@@ -118,7 +119,11 @@ function entriesOf(finds: readonly Find[]): RecipeEntry[] {
   return finds.flatMap(({ path, role, title, version }): RecipeEntry[] => {
     const stem = basename(path).replace(/\.(efi|iso)$/i, '');
     if (role === 'iso') return [{ id: idOf(stem), iso: path }];
-    const named = { id: idOf(title ?? stem), title: title ?? stem, ...(version && { version }) };
+    const named = {
+      id: idOf(title ?? stem),
+      title: (title ?? stem).replace(/[\p{Cc}\u2028\u2029]+/gu, ' '),
+      ...(version && { version }),
+    };
     if (role === 'uki' || role === 'application') return [{ ...named, efi: path }];
     if (role !== 'linux') return [];
     const initrd = initrdsFor(path, initrds, kernels.length === 1);
@@ -142,5 +147,7 @@ function initrdsFor(kernel: string, initrds: readonly string[], isOnlyKernel: bo
 
 function idOf(name: string): string {
   const plain = name.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  return (plain.match(/[a-z0-9]+/g) ?? ['entry']).join('-').slice(0, 32).replace(/-$/, '');
+  const id = (plain.match(/[a-z0-9]+/g) ?? ['entry']).join('-').slice(0, 32).replace(/-$/, '');
+  // An id names a file, and `con` or `aux` cannot.
+  return nameProblem(id) ? `${id}-entry` : id;
 }

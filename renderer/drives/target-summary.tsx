@@ -1,5 +1,6 @@
 import { FileArchive, HardDrive, MemoryStick, Usb } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { contentsOf } from '../../core/base/drive-contents';
 import { formatSize } from '../../core/base/sizes';
 import { nameOf, type Target } from '../state/target';
 
@@ -13,7 +14,7 @@ export function TargetSummary({ target, children }: { target: Target; children?:
       : /^(sd|mmc)/i.test(drive.bus)
         ? MemoryStick
         : Usb;
-  const holds = drive?.labels.map((label) => `“${label}”`).join(', ');
+  const holds = drive && contentsOf(drive).join(', ');
   const mounts = drive?.mounts.join(', ');
   return (
     <>

@@ -8,7 +8,7 @@ import { AppNotice } from '../ui/notice';
 
 const WAYS_IN: { command: Command; Icon: LucideIcon; title: string; text: string }[] = [
   { command: 'new', Icon: Plus, title: 'Make a new stick', text: 'From ISOs, kernels or EFI programs' },
-  { command: 'open-stick', Icon: SquarePen, title: 'Edit a stick', text: 'Change its menu without starting over' },
+  { command: 'open-stick', Icon: SquarePen, title: 'Edit a stick', text: 'Change what is on it, in place' },
   { command: 'verify', Icon: ShieldCheck, title: 'Verify a stick', text: 'Read it back and prove that it boots' },
 ];
 

@@ -6,31 +6,38 @@ import { Button } from '../ui/button';
 import { StatusIcon } from '../ui/status';
 import { ARCHITECTURE_NAMES } from '../ui/words';
 
-const OUTCOMES = {
-  boots: { tone: 'pass', words: 'Boots' },
-  'boots-after-enrolment': { tone: 'info', words: 'Boots after enrolment' },
-  refused: { tone: 'warn', words: 'Refused' },
-} as const;
+const TONES = { boots: 'pass', 'boots-after-enrolment': 'info', refused: 'warn' } as const;
+
+/** The first sentence of a forecast is its verdict, and the others are its reasons. */
+function Verdict({ subject, forecast }: { subject: string; forecast: Forecast }): ReactNode {
+  const [verdict, ...reasons] = forecast.message.split('. ');
+  return (
+    <>
+      <span>
+        {subject}: <strong>{verdict}</strong>
+      </span>
+      <span className="hint">{reasons.join('. ')}</span>
+    </>
+  );
+}
 
 export function ForecastList(props: { forecasts: Forecast[]; entries: { id: string; title?: string }[] }): ReactNode {
-  const nameOf = ({ subject, id }: Forecast): string =>
-    subject === 'loader'
-      ? `Loader for a ${isArchitecture(id) ? ARCHITECTURE_NAMES[id] : id}`
-      : (props.entries.find((entry) => entry.id === id)?.title ?? id);
+  const nameOf = ({ subject, id }: Forecast): string => {
+    if (subject === 'entry') return props.entries.find((entry) => entry.id === id)?.title ?? id;
+    const machine = id.replace('shim-', '');
+    return `${machine === id ? 'Loader' : 'Shim'} for ${isArchitecture(machine) ? ARCHITECTURE_NAMES[machine] : machine}`;
+  };
 
   return (
     <ul className="checks">
       {props.forecasts.map((forecast) => {
-        const { subject, id, outcome, message, sbat } = forecast;
+        const { subject, id, outcome, sbat } = forecast;
         const levels = sbat.map(({ component, generation }) => `${component} ${generation}`).join(', ');
         return (
           <li key={`${subject} ${id}`}>
-            <StatusIcon tone={OUTCOMES[outcome].tone} size={16} />
+            <StatusIcon tone={TONES[outcome]} size={16} />
             <span className="lines">
-              <span>
-                {nameOf(forecast)}: <strong>{OUTCOMES[outcome].words}</strong>
-              </span>
-              <span className="hint">{message}</span>
+              <Verdict subject={nameOf(forecast)} forecast={forecast} />
               {levels && forecast.signed && <span className="hint">SBAT: {levels}</span>}
             </span>
           </li>
@@ -45,10 +52,7 @@ export function ForecastNote({ forecast }: { forecast: Forecast }): ReactNode {
   return (
     <div className="forecast-note">
       <span className="lines">
-        <span>
-          With Secure Boot on: <strong>{OUTCOMES[forecast.outcome].words}</strong>
-        </span>
-        <span className="hint">{forecast.message}</span>
+        <Verdict subject="With Secure Boot on" forecast={forecast} />
       </span>
       <Button look="quiet" aria-label="Set up Secure Boot" onPress={() => select('secure-boot')}>
         Set up

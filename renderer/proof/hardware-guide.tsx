@@ -44,16 +44,19 @@ export function HardwareGuide({
 export function SecureBootCard({ report: { secureBoot, entries } }: { report: Report }): ReactNode {
   const loader = secureBoot.find(({ subject }) => subject === 'loader');
   if (!loader) return null;
+  const { outcome, signatureValid } = loader;
   const advice = {
     boots: 'The loader starts on a PC with Secure Boot on.',
     'boots-after-enrolment': 'A PC with Secure Boot on starts this stick once its key is enrolled there.',
-    refused: 'A PC with Secure Boot on will refuse this stick. Turn it off there, or edit the stick and sign it.',
+    refused: signatureValid
+      ? loader.message
+      : 'A PC with Secure Boot on will refuse this stick. Turn it off there, or edit the stick and sign it.',
   };
   return (
     <section className="card stack compact" aria-label="Secure Boot">
       <h2>Secure Boot</h2>
-      <p className="hint">{advice[loader.outcome]}</p>
-      {loader.outcome === 'boots-after-enrolment' && <EnrolmentButton />}
+      <p className="hint">{advice[outcome]}</p>
+      {outcome === 'boots-after-enrolment' && <EnrolmentButton />}
       <Details summary="The loader and each entry">
         <ForecastList forecasts={secureBoot} entries={entries} />
       </Details>

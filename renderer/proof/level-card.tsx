@@ -12,15 +12,15 @@ const VERDICTS: Record<Tone, string> = {
 };
 
 const MEANINGS: Record<Level, string> = {
-  readBack: 'Every byte on the stick is what it should be.',
-  emulatedBoot: 'Real UEFI firmware starts it in an emulator.',
-  hardware: 'A real machine has booted from it.',
+  readBack: 'Is every byte on the stick what it should be?',
+  emulatedBoot: 'Does real UEFI firmware start it?',
+  hardware: 'Has a real machine booted from it?',
 };
 
 export function LevelCard({ level, tone, children }: { level: Level; tone: Tone; children: ReactNode }): ReactNode {
   const id = useId();
   return (
-    <section className="card stack level" aria-labelledby={id} data-status={tone}>
+    <section className={`card stack level ${level}`} aria-labelledby={id} data-status={tone}>
       <div className="card-row">
         <StatusIcon tone={tone} size={26} />
         <div className="lines">

@@ -20,6 +20,7 @@ import { EmulatorControls } from './emulator-controls';
 import { HardwareGuide, SecureBootCard } from './hardware-guide';
 import { LevelCard } from './level-card';
 import { ReceiptTable } from './receipt-table';
+import { Screenshot } from './screenshot';
 import { useProof } from './use-proof';
 
 export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
@@ -35,6 +36,8 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
   const toneOf = (level: Level, isRunning = false): Tone => (isRunning ? 'busy' : (report?.levels[level] ?? 'skipped'));
   // Another maker's image is read back against its source, and has no manifest or loader of ours to verify later.
   const isForeign = written === 'flash' && checksOf('hardware').length === 0;
+  // Only our loader reads a config and leaves receipts. A Windows ISO that was written alone has none.
+  const hasLoader = !isForeign && report?.fingerprint !== undefined;
   const verdict = verdictOf(report, run);
   const readBack = checksOf('readBack');
   const isIdle = !run && !isAway;
@@ -89,45 +92,39 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
         </div>
 
         <div className="levels">
-          <div className="stack">
-            <LevelCard level="readBack" tone={toneOf('readBack', isReading)}>
-              {isReading && <Running run={run} />}
-              <CheckList checks={readBack.filter(({ status }) => status !== 'pass')} />
-              {readBack.some(({ status }) => status === 'pass') && (
-                <Details
-                  summary={`${counted(readBack.filter(({ status }) => status === 'pass').length, 'check')} passed`}
-                >
-                  <CheckList checks={readBack.filter(({ status }) => status === 'pass')} />
-                </Details>
-              )}
-            </LevelCard>
+          <LevelCard level="readBack" tone={toneOf('readBack', isReading)}>
+            {isReading && <Running run={run} />}
+            <CheckList checks={readBack.filter(({ status }) => status !== 'pass')} />
+            {readBack.some(({ status }) => status === 'pass') && (
+              <Details
+                summary={`${counted(readBack.filter(({ status }) => status === 'pass').length, 'check')} passed`}
+              >
+                <CheckList checks={readBack.filter(({ status }) => status === 'pass')} />
+              </Details>
+            )}
+          </LevelCard>
 
-            <LevelCard level="emulatedBoot" tone={toneOf('emulatedBoot', isBooting)}>
-              {isBooting && <Running run={run as Run} />}
-              {!isBooting && proof?.screenshot && (
-                <img className="screen" src={proof.screenshot} alt="The emulated machine's screen after the boot" />
-              )}
-              {!isBooting && <CheckList checks={checksOf('emulatedBoot').filter(isWorthShowing)} />}
-              {report && !isAway && (
-                <EmulatorControls
-                  report={report}
-                  isBusy={!!run}
-                  onBoot={isForeign ? undefined : verify}
-                  onTry={tryByHand}
-                />
-              )}
-            </LevelCard>
-          </div>
+          <LevelCard level="emulatedBoot" tone={toneOf('emulatedBoot', isBooting)}>
+            {isBooting && <Running run={run as Run} />}
+            {!isBooting && proof?.screenshot && <Screenshot url={proof.screenshot} />}
+            {!isBooting && <CheckList checks={checksOf('emulatedBoot').filter(isWorthShowing)} />}
+            {report && !isAway && (
+              <EmulatorControls
+                report={report}
+                isBusy={!!run}
+                onBoot={hasLoader ? verify : undefined}
+                onTry={tryByHand}
+              />
+            )}
+          </LevelCard>
 
-          <div className="stack">
-            <LevelCard level="hardware" tone={toneOf('hardware')}>
-              {isForeign && <p className="hint">An image that is flashed as it is leaves no receipt.</p>}
-              {isAway && <Notice tone="busy">Waiting for the stick to come back.</Notice>}
-              {report && !isForeign && <HardwareGuide report={report} checks={checksOf('hardware')} target={target} />}
-              <ReceiptTable receipts={report?.receipts ?? []} />
-            </LevelCard>
-            {report && <SecureBootCard report={report} />}
-          </div>
+          <LevelCard level="hardware" tone={toneOf('hardware')}>
+            {isForeign && <p className="hint">An image that is flashed as it is leaves no receipt.</p>}
+            {isAway && <Notice tone="busy">Waiting for the stick to come back.</Notice>}
+            {report && !isForeign && <HardwareGuide report={report} checks={checksOf('hardware')} target={target} />}
+            <ReceiptTable receipts={report?.receipts ?? []} />
+          </LevelCard>
+          {report && <SecureBootCard report={report} />}
         </div>
       </div>
     </Page>

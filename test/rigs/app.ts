@@ -82,6 +82,11 @@ export class App {
     return this.electron.evaluate(() => globalThis.user.questions);
   }
 
+  /** Presses the window's close button. */
+  async closeWindow() {
+    await this.electron.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].close());
+  }
+
   /** Chooses from the native menu, once the item is enabled. */
   async menu(id: string) {
     const click = () =>
@@ -130,6 +135,32 @@ export class App {
   async choose(select: string, option: string) {
     await this.page.getByRole('button', { name: new RegExp(`. ${select}$`) }).click();
     await this.page.getByRole('option', { name: option, exact: true }).click();
+  }
+
+  /** Waits for a heading, such as a screen's title or the verdict on a stick. */
+  async reaches(name: string | RegExp) {
+    await this.page.getByRole('heading', { name, exact: true }).first().waitFor();
+  }
+
+  /** A row of the editor's list of entries. */
+  entry(title: string | RegExp) {
+    return this.page.getByRole('row').filter({ has: this.page.getByTitle(title, { exact: true }) });
+  }
+
+  titles() {
+    return this.page.locator('.entry [title]').allTextContents();
+  }
+
+  region(name: string | RegExp) {
+    return this.page.getByRole('region', { name, exact: true });
+  }
+
+  /** From the editor to the start of the write. */
+  async writeImage(path: string) {
+    await this.press('Choose a drive');
+    await this.willPick(path);
+    await this.press('Write to an image file…');
+    await this.press('Write');
   }
 
   async sees(text: string | RegExp) {
@@ -193,6 +224,10 @@ export async function withApp(options: AppOptions, use: (app: App) => Promise<vo
   try {
     await use(app);
     if (app.errors.length > 0) throw new Error(`The page logged errors:\n${app.errors.join('\n')}`);
+  } catch (error) {
+    const shown = await app.page.innerText('body', { timeout: 5000 }).catch(() => 'nothing');
+    console.error(`The window showed:\n${shown.replace(/\n+/g, ' | ').slice(0, 3000)}`, app.errors);
+    throw error;
   } finally {
     await app.stop();
   }
