@@ -146,7 +146,7 @@ describe('a drive is refused unchanged', () => {
     expect(refusal(drive, ['restore', drive.path])).toContain('has 8 MiB, and FAT32 needs at least');
   });
 
-  test.each([[['create', recipe, '--to']], [['restore']], [['test-drive']]])('without --yes: %j', (args) => {
+  test.each([['create', recipe, '--to'], ['restore'], ['test-drive']])('by %s without --yes', (...args) => {
     const drive = attachLoop(48 * MiB);
     expect(refusal(drive, [...args, drive.path])).toContain('Add --yes to go ahead');
   });

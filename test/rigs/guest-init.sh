@@ -2,11 +2,17 @@
 # The first process of the guest that guest.ts starts. Its root is the host's, with changes kept in memory.
 /bin/busybox --install -s /bin
 for module in /modules/*; do insmod "$module" 2>/dev/null; done
-mkdir -p /run /new
+mkdir -p /dev /run /new
 mount -t tmpfs -o mode=755 run /run
-mkdir /run/host /run/changes /run/work
+mkdir /run/host /run/own
+# The kernel passes system=DEVICE from its command line. The changes then go to that USB disk.
+if [ -n "$system" ]; then
+  mount -t devtmpfs dev /dev
+  until mount -t ext4 "$system" /run/own 2>/dev/null; do sleep 0.1; done
+fi
+mkdir /run/own/changes /run/own/work
 mount -t 9p -o trans=virtio,ro,msize=512000,cache=loose host /run/host
-mount -t overlay -o lowerdir=/run/host,upperdir=/run/changes,workdir=/run/work root /new
+mount -t overlay -o lowerdir=/run/host,upperdir=/run/own/changes,workdir=/run/own/work root /new
 cp /bin/busybox /run/busybox
 mount --move /run /new/run
 mount -t proc proc /new/proc
