@@ -6,7 +6,7 @@ import { parseRecipe } from '../recipe/rules';
 import { Stick } from '../stick/stick';
 import { withMedium } from '../targets/medium';
 import { chooseTarget, type Guards, type Target, type TargetRequest } from '../targets/target';
-import { applyUpdate, planUpdate, type UpdatePreview } from '../update/plan';
+import { applyUpdate, planUpdate, type UpdatePreview, wasKept } from '../update/plan';
 import type { Report } from '../verify/report';
 import { unverifiedReport, verifyDisk } from '../verify/verify-disk';
 import { eitherSignal } from './each-target';
@@ -36,8 +36,9 @@ export function previewUpdate(
   { signal, onProgress, askPassphrase }: PreviewUpdateOptions = {},
 ): Promise<UpdatePreview> {
   const preview = async (stick: Stick, name: string): Promise<UpdatePreview> => {
-    const { steps: _, ...plan } = await planUpdate(recipe, stick, { target: name, signal, onProgress }, askPassphrase);
-    return plan;
+    const task = { target: name, signal, onProgress };
+    const { changes, warnings, bytesToWrite } = await planUpdate(recipe, stick, task, askPassphrase);
+    return { changes, warnings, bytesToWrite };
   };
   if (target instanceof Stick) return preview(target, 'The drive');
   return reading(target, signal, async (disk) => preview(await Stick.open(disk), target.path));
@@ -68,13 +69,17 @@ export async function updateStick(
         failWith(`${target.path} is partly updated and still boots: run the update again to finish it.`),
       );
     }
-    const report =
-      options.verify === false
-        ? unverifiedReport(target.path)
-        : await verifyDisk(disk, task).catch(
-            failWith(`${target.path} is updated but not checked: verify it before you rely on it.`),
-          );
-    return { changes, warnings, bytesWritten: bytesToWrite, report };
+    const done = { changes, warnings, bytesWritten: bytesToWrite };
+    if (options.verify === false) return { ...done, report: unverifiedReport(target.path) };
+
+    const unchecked = failWith(`${target.path} is updated but not checked: verify it before you rely on it.`);
+    const report = await verifyDisk(disk, task).catch(unchecked);
+    if (report.ok && changes.length > 0 && !(await wasKept(disk, plan).catch(unchecked))) {
+      throw new Failure(
+        `${target.path} took the update but is as it was before. It may be worn out: use another drive.`,
+      );
+    }
+    return { ...done, report };
   });
 }
 

@@ -5,13 +5,15 @@ import { sha256 } from '../disk/digest';
 import type { Disk } from '../disk/disk';
 import { VolumeFull } from '../formats/fat/edited-table';
 import { FatEditor } from '../formats/fat/editor';
+import { storedLabel } from '../formats/fat/names';
 import { readGpt } from '../formats/gpt/read';
 import { checkDownloads } from '../plan/downloads';
 import { type GatherOptions, gatherContents } from '../plan/gather';
 import { makeStamp, type Stamp } from '../plan/stamp';
 import type { LoadedRecipe } from '../recipe/load';
 import { RecipeError } from '../recipe/problems';
-import type { Stick } from '../stick/stick';
+import { MANIFEST_PATH } from '../stick/paths';
+import { Stick } from '../stick/stick';
 import { streamExtents } from '../write/stream';
 import { type Change, describeChanges } from './changes';
 import { findDifference } from './difference';
@@ -30,6 +32,8 @@ export interface UpdatePreview {
 
 export interface UpdatePlan extends UpdatePreview {
   steps: Step[];
+  /** What the stick will then say of itself. */
+  outcome: { manifest: Buffer; label: string };
 }
 
 /** Fixes every write of an update, or refuses. Reads the files that the recipe names, and writes nothing. */
@@ -67,7 +71,9 @@ export async function planUpdate(
   const sizes = steps.flatMap(({ extents }) =>
     extents.map(({ content }) => roundUp(content.size, stick.disk.sectorSize)),
   );
-  return { changes, warnings: await warningsOf(difference), bytesToWrite: sum(sizes), steps };
+  const label = difference.label === undefined ? stick.esp.label : storedLabel(difference.label);
+  const outcome = { manifest: seal.manifestBytes, label };
+  return { changes, warnings: await warningsOf(difference), bytesToWrite: sum(sizes), steps, outcome };
 }
 
 export async function applyUpdate(disk: Disk, { steps }: UpdatePlan, task: Task): Promise<void> {
@@ -80,6 +86,12 @@ export async function applyUpdate(disk: Disk, { steps }: UpdatePlan, task: Task)
     await streamExtents(disk, extents, meter, gaps);
     await disk.flush();
   }
+}
+
+/** Verification alone would pass a worn drive that ignores every write, since the old stick on it is sound. */
+export async function wasKept(disk: Disk, { outcome: { manifest, label } }: UpdatePlan): Promise<boolean> {
+  const stick = await Stick.open(disk);
+  return stick.esp.label === label && (await stick.read(MANIFEST_PATH, (bytes) => bytes.equals(manifest)));
 }
 
 function openEditor({ esp }: Stick, stamp: Stamp): Promise<FatEditor> {

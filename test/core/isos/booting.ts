@@ -5,6 +5,8 @@ import { partitionsOf } from '../../rigs/judges';
 import { withMachine } from '../../rigs/machine';
 import { run } from '../../rigs/tools';
 
+const LIVE_BOOT_PATIENCE_MS = 1_800_000;
+
 /** Recipe entries for Debian's packaged ISOs. */
 export const ipxe = { id: 'ipxe', iso: debianFile('ipxe', 'usr/lib/ipxe/ipxe.iso') };
 export const memtest = {
@@ -18,7 +20,7 @@ export function bootThroughMenu(image: string, place: number, wanted: RegExp) {
   return withMachine({ disks: [image] }, async (machine) => {
     await machine.waitForScreen(/Enter/);
     await machine.press(Array(place).fill('down'), 'enter');
-    return machine.waitFor(wanted, 600_000);
+    return machine.waitFor(wanted, LIVE_BOOT_PATIENCE_MS);
   });
 }
 

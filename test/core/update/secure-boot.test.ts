@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { exportRecipe } from '../../../core/jobs/export';
@@ -81,7 +81,8 @@ test('shim comes, is replaced and goes', async () => {
   ]);
 
   const first = readFileSync(join(shim, 'shimx64.efi.signed'));
-  const second = debianShimFolder();
+  const second = scratch();
+  cpSync(shim, second, { recursive: true });
   writeFileSync(join(second, 'shimx64.efi.signed'), sbsign(first, key));
   const { report } = await update(image, folder, { entries, secureBoot: { ...key, shim: second } });
   expect([report.ok, sha256(fileOn(image, '/EFI/BOOT/BOOTX64.EFI'))]).toEqual([

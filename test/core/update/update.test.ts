@@ -1,8 +1,9 @@
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Cancelled, Refusal } from '../../../core/base/errors';
 import { GiB, MiB } from '../../../core/base/sizes';
+import { ImageFile } from '../../../core/disk/image-file';
 import { exportRecipe } from '../../../core/jobs/export';
 import { previewUpdate, updateStick } from '../../../core/jobs/update';
 import { verifyStick } from '../../../core/jobs/verify';
@@ -259,6 +260,16 @@ test('updates a drive through its guards', async () => {
   detach();
   expect(readFromStick(image, '/loader/entries/linux.conf')).toContain('options new');
 });
+
+test.each([{ timeout: 1 }, { label: 'Other' }])(
+  'fails a drive that ignores the writes of %j, though the old stick on it is sound',
+  async (change) => {
+    const { folder, image } = await stick();
+    const write = vi.spyOn(ImageFile.prototype, 'write').mockResolvedValue();
+    onTestFinished(() => write.mockRestore());
+    await expect(update(image, folder, { ...FIRST, ...change })).rejects.toThrow('is as it was before');
+  },
+);
 
 test('a file can become a folder, and a folder a file', async () => {
   const files = (file: string, folder: string) => [
