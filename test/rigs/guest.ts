@@ -9,7 +9,9 @@ import { scratch } from './scratch';
 import { run, sha256 } from './tools';
 
 const BOOT_MODULES = `virtio_pci virtio_console 9pnet_virtio 9p overlay xhci-pci usb-storage sd_mod
-  vfat nls_cp437 nls_ascii nls_utf8`.split(/\s+/);
+  crc32c_generic ext4 vfat nls_cp437 nls_ascii nls_utf8`.split(/\s+/);
+
+const KERNEL_OPTIONS = 'console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests usb-storage.delay_use=0';
 
 export interface StickOptions {
   sectorSize?: number;
@@ -72,7 +74,8 @@ export class Guest {
     private readonly modules: string,
   ) {}
 
-  static async start() {
+  /** `systemDisk` is an image of ext4. It becomes the USB disk /dev/sda, on which the root keeps its changes. */
+  static async start({ systemDisk }: { systemDisk?: string } = {}) {
     const { linux, initrd, modules } = bootFiles();
     const socket = join(scratch(), 'port');
     const server = createServer().listen(socket);
@@ -81,7 +84,9 @@ export class Guest {
       memoryMiB: 1536,
       args: [
         ...['-kernel', linux, '-initrd', initrd],
-        ...['-append', 'console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests usb-storage.delay_use=0'],
+        ...['-append', systemDisk ? `${KERNEL_OPTIONS} system=/dev/sda` : KERNEL_OPTIONS],
+        ...(systemDisk ? ['-drive', `if=none,id=system,format=raw,cache=unsafe,file=${systemDisk}`] : []),
+        ...(systemDisk ? ['-device', 'usb-storage,drive=system,removable=on'] : []),
         ...['-virtfs', 'local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap'],
         ...['-device', 'virtio-serial', '-chardev', `socket,id=port,path=${socket}`],
         ...['-device', 'virtserialport,chardev=port'],
@@ -150,9 +155,12 @@ export class Guest {
       node = { driver: 'throttle', 'throttle-group': `${id}-limit`, file: node };
     }
     await this.machine.command('blockdev-add', { ...node, 'node-name': id, 'read-only': readOnly });
+    // QEMU's usb-storage does not pass a sector size on to its disk, so the two are put together here.
     const sectors = { logical_block_size: sectorSize, physical_block_size: sectorSize };
-    const device = { driver: 'usb-storage', id, drive: id, serial, removable: true, werror: 'report', ...sectors };
-    await this.machine.command('device_add', device);
+    const disk = { driver: 'scsi-hd', bus: `${id}.0`, drive: id, removable: true, werror: 'report', ...sectors };
+    await this.machine.command('device_add', { driver: 'usb-bot', id, serial });
+    await this.machine.command('device_add', disk);
+    await this.machine.command('qom-set', { path: id, property: 'attached', value: true });
 
     const usb = `$(dirname "$(grep -lx ${quote(serial)} /sys/bus/usb/devices/*/serial)")`;
     const found = `disk=$(ls "${usb}"/*/host*/target*/*/block 2>/dev/null)`;
