@@ -43,7 +43,7 @@ static void start_selected(const Menu *menu, Stick *stick, const char16 *edited_
   if (!problem) return;
   OWNED char16 *title = menu_title(menu, menu->selected);
   OWNED char16 *heading = format("%s failed", title);
-  show_problem(heading, problem);
+  show_problem(heading, problem, "If you suspect damage, choose \"Check this stick\" in the menu.");
 }
 
 static void start_from_menu(const Menu *menu, Stick *stick, bool edits) {
@@ -64,10 +64,10 @@ static void act(MenuAction action, const Menu *menu, Stick *stick) {
   case MACHINE_INFORMATION: show_machine_information(stick); break;
   case RESTART: system_table->RuntimeServices->ResetSystem(EfiResetCold, EFI_SUCCESS, 0, NULL); break;
   case POWER_OFF: system_table->RuntimeServices->ResetSystem(EfiResetShutdown, EFI_SUCCESS, 0, NULL); break;
-  case FIRMWARE_SETUP: {
-    OWNED Problem problem = firmware_setup_enter();
-    show_problem(u"Firmware setup", problem);
-  }
+  case FIRMWARE_SETUP:
+    firmware_setup_enter();
+    show_problem(u"Firmware setup", u"The firmware turned the request down.",
+                 "Restart, and press its setup key: often F2 or Delete.");
   }
 }
 

@@ -54,11 +54,13 @@ static Key wait_for(Key (*read)(void), u32 milliseconds) {
 static Key after_escape(void) {
   static const Key BY_NUMBER[] = {KEY_NONE,    KEY_HOME,      KEY_NONE, KEY_DELETE, KEY_END,
                                   KEY_PAGE_UP, KEY_PAGE_DOWN, KEY_HOME, KEY_END};
-  if (wait_for(read_key, SEQUENCE_GAP_MS) != '[') return KEY_ESCAPE;
+  Key opener = wait_for(read_key, SEQUENCE_GAP_MS);
+  if (opener != '[' && opener != 'O') return KEY_ESCAPE;
   size_t number = 0;
   for (size_t count = 0; count < MAX_SEQUENCE_KEYS; count++) {
     Key key = wait_for(read_key, SEQUENCE_GAP_MS);
     if (key == '~' && number < COUNT_OF(BY_NUMBER)) return BY_NUMBER[number];
+    if (key == 'H' || key == 'F') return key == 'H' ? KEY_HOME : KEY_END;
     if (key != ';' && !is_digit((char16)key)) break;
     number = number * 10 + (key - '0');
   }

@@ -23,13 +23,12 @@ bool firmware_setup_is_offered(void) {
   return global_number(u"OsIndicationsSupported") & OS_INDICATIONS_BOOT_TO_FW_UI;
 }
 
-Problem firmware_setup_enter(void) {
+void firmware_setup_enter(void) {
   RuntimeServices *runtime = system_table->RuntimeServices;
   u64 indications = global_number(u"OsIndications") | OS_INDICATIONS_BOOT_TO_FW_UI;
   Status status = runtime->SetVariable(u"OsIndications", &GLOBAL_VARIABLE, VOLATILE | VARIABLE_NON_VOLATILE,
                                        sizeof indications, &indications);
   if (!FAILED(status)) runtime->ResetSystem(EfiResetCold, EFI_SUCCESS, 0, NULL);
-  return format("The firmware turned the request down. Restart, and press its setup key: often F2 or Delete.");
 }
 
 void loader_variable_set(const char16 *name, const void *data, size_t size) {

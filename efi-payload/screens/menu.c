@@ -108,7 +108,8 @@ static void draw(View *view, size_t seconds) {
   for (size_t i = 0; i < view->visible; i++) draw_item(view, row++, view->first + i, STRONG);
   draw_more(view, row++, count - view->first - view->visible, "below");
   for (size_t i = count; i < view->item_count; i++) draw_item(view, row++, i, PLAIN);
-  if (receipts_trouble()) frame_text(&view->frame, row, BAD, receipts_trouble());
+  Span trouble[] = {{PLAIN, u"", LEAD_WIDTH}, {WARNING, receipts_trouble(), view->frame.width - LEAD_WIDTH}};
+  if (receipts_trouble()) frame_spans(&view->frame, row, trouble, COUNT_OF(trouble));
 
   OWNED char16 *status =
       format(seconds == TIMEOUT_NEVER ? "" : "Starting in %u s. Any key stops the countdown.", seconds);

@@ -7,9 +7,11 @@
 #include "screens/facts.h"
 #include "stick/receipts.h"
 
-void show_problem(const char16 *title, const char16 *problem) {
+void show_problem(const char16 *title, const char16 *problem, const char *advice) {
   Page page = page_start();
   page_say(&page, STRONG, "%s", problem);
+  page_gap(&page);
+  page_say(&page, PLAIN, "%a", advice);
   page_show(&page, BAD, title, BACK_TO_MENU);
 }
 

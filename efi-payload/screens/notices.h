@@ -3,7 +3,7 @@
 
 #include "stick/stick.h"
 
-void show_problem(const char16 *title, const char16 *problem);
+void show_problem(const char16 *title, const char16 *problem, const char *advice);
 
 // Says what was looked for, and where.
 void show_config_problem(const Stick *stick, const char16 *problem);

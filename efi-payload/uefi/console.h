@@ -18,7 +18,8 @@ typedef struct TextInput {
   Event WaitForKey;
 } TextInput;
 
-enum { EFI_BLACK = 0, EFI_CYAN = 3, EFI_LIGHTGRAY = 7, EFI_LIGHTGREEN = 10, EFI_LIGHTRED = 12, EFI_WHITE = 15 };
+enum { EFI_BLACK = 0, EFI_CYAN = 3, EFI_LIGHTGRAY = 7 };
+enum { EFI_LIGHTGREEN = 10, EFI_LIGHTRED = 12, EFI_YELLOW = 14, EFI_WHITE = 15 };
 
 typedef struct TextOutput {
   void *Reset;
