@@ -1,6 +1,7 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { factsProgram, makeStick } from '../rigs/cli';
+import { compileEfi } from '../../build/efi-compiler';
+import { makeStick } from '../rigs/cli';
 import { debianFile } from '../rigs/debian';
 import { volumeAt } from '../rigs/judges';
 import { withMachine } from '../rigs/machine';
@@ -13,15 +14,16 @@ function timeToPayload(image: string) {
     // A copy, so that each boot is the machine's first and has a receipt to write.
     copyFileSync(image, `${image}.run`);
     return withMachine({ disks: [`${image}.run`] }, async (machine) => {
-      const started = machine.timeOf('BdsDxe: starting Boot');
-      const reached = machine.timeOf('Machine facts');
-      return ((await reached) - (await started)) / 1000;
+      const started = await machine.timeOf(/BdsDxe: starting Boot.*\n/);
+      return ((await machine.timeOf('The payload has started')) - started) / 1000;
     });
   };
 }
 
 export async function loader(cwd: string): Promise<Row[]> {
-  const entries = [{ id: 'payload', efi: factsProgram() }];
+  const [payload] = compileEfi('x64', [], [{ main: join(__dirname, '../efi-payload/announce.c') }]);
+  writeFileSync(join(cwd, 'payload.efi'), payload);
+  const entries = [{ id: 'payload', efi: 'payload.efi' }];
   const silent = makeStick(cwd, { timeout: 0, receipts: false, entries }, [], 'silent.img');
   const recording = makeStick(cwd, { timeout: 0, entries }, [], 'recording.img');
   const peer = join(cwd, 'peer.img');

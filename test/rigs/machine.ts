@@ -35,7 +35,7 @@ const KEYS: Record<string, string> = {
   left: '\x1b[D',
   home: '\x1b[H',
   end: '\x1b[F',
-  delete: '\x7f',
+  delete: '\x1b[3~',
   pageup: '\x1b[5~',
   pagedown: '\x1b[6~',
 };
@@ -79,7 +79,9 @@ function diskArguments({ disks, bootFrom = 0 }: MachineOptions) {
     const order = index === bootFrom ? 0 : index + 1;
     return [
       ...['-drive', `${drive},file=${file.replaceAll(',', ',,')}`],
-      ...['-device', `usb-storage,drive=disk${index},removable=on,${sectors},bootindex=${order}`],
+      // `usb-storage` is these two in one, but in QEMU 7 it drops the sector size without a word.
+      ...['-device', `usb-bot,id=usb${index}`],
+      ...['-device', `scsi-hd,bus=usb${index}.0,drive=disk${index},removable=on,${sectors},bootindex=${order}`],
     ];
   });
 }
@@ -184,6 +186,11 @@ export class Machine {
         await sleep(key === 'escape' ? 2500 : 40);
       }
     }
+  }
+
+  /** Presses a key of the machine's own keyboard, by QEMU's name for it. */
+  async pressOnKeyboard(name: string) {
+    await this.command('send-key', { keys: [{ type: 'qcode', data: name }] });
   }
 
   async screenshot(png: string) {
