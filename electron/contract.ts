@@ -72,7 +72,7 @@ export interface Proof {
   screenshot?: string;
 }
 
-/** How a job ended on one target. */
+/** How a job ended on one target. An update that found nothing to change leaves it `untouched`. */
 export type Ending = Outcome<{ proof?: Proof; checks?: Check[] }>;
 
 export type Question =

@@ -75,14 +75,14 @@ export class RunningJob {
       case 'restore':
         return withChecks(await restoreDrives(targets, { ...this.erasing(job), label: job.label }), checksOfRestore);
       case 'update': {
-        const { report } = await updateStick(loaded(job.draft), only, {
+        const { report, changes } = await updateStick(loaded(job.draft), only, {
           ...this.watching(job),
           askPassphrase,
           confirm: async ({ changes, warnings, bytesToWrite }) => {
             await this.ask({ kind: 'changes', changes, warnings, bytesToWrite });
           },
         });
-        return withProofs([{ target: only.path, ok: report.ok, result: report }]);
+        return withProofs([{ target: only.path, ok: report.ok, result: report, untouched: changes.length === 0 }]);
       }
       case 'verify': {
         const boot = job.boot && { boot: true, entry: job.boot.entry, ...(await bootOptions(job.boot)) };

@@ -16,6 +16,7 @@ export function ChooseStick({ purpose }: { purpose: 'open' | 'verify' }): ReactN
   const found = useDrives();
   const [opening, setOpening] = useState<Target>();
   const choose = async (target: Target): Promise<void> => {
+    if (opening) return;
     if (purpose === 'verify') return go({ name: 'proof', target });
     setOpening(target);
     await openStick(target);
@@ -27,7 +28,6 @@ export function ChooseStick({ purpose }: { purpose: 'open' | 'verify' }): ReactN
       key={drive.identity}
       className="card choice"
       isDisabled={drive.size === 0}
-      isPending={opening !== undefined}
       onPress={() => choose(driveTarget(drive))}
     >
       <TargetSummary target={driveTarget(drive)}>

@@ -67,7 +67,9 @@ export function ChooseTargets({ image }: { image?: string }): ReactNode {
       status={
         chosen.length > 0
           ? `Everything on ${counted(chosen.length, 'drive')} will be erased.`
-          : files.length === 0 && 'Tick one drive or several.'
+          : files.length > 0
+            ? `${counted(files.length, 'image file')} will be written.`
+            : 'Tick one drive or several.'
       }
       buttons={
         <Button look="primary" isDisabled={targets.length === 0 || !!size.problem} isPending={isBusy} onPress={start}>

@@ -56,7 +56,7 @@ export function Editor(): ReactNode {
         problems.length > 0 ? (
           <Button look="quiet" onPress={showProblem}>
             <StatusIcon tone="fail" size={16} />
-            {counted(problems.length, 'thing')} to mend
+            {counted(problems.length, 'problem')} to fix
           </Button>
         ) : (
           !isEmpty && outlook && <Summary document={document} outlook={outlook} />

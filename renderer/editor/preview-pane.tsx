@@ -61,9 +61,16 @@ export function PreviewPane({ document, outlook }: { document: Document; outlook
           {outlook?.config.map(({ path, text }) => (
             <figure key={path} className="config">
               <figcaption>{path}</figcaption>
-              <pre>{text}</pre>
+              <pre>
+                {[...text.matchAll(/.+/g)].map((line) => (
+                  <span key={line.index}>{line[0]}</span>
+                ))}
+              </pre>
             </figure>
           ))}
+          {outlook?.config.some(({ text }) => /0{8}(-0{4}){3}/.test(text)) && (
+            <p className="hint">A GUID of zeros stands for a partition that does not exist yet.</p>
+          )}
           {!outlook?.config.length && <p className="hint">There is no config to show.</p>}
         </TabPanel>
       </Tabs>

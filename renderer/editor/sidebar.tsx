@@ -117,7 +117,9 @@ function EntryList({ document: { draft, selected }, outlook }: Props): ReactNode
                   {title}
                 </span>
                 <span className="shortened hint">
-                  {[name, architecture, entry.id === defaultId && 'default'].filter(Boolean).join(' · ')}
+                  {[entry.id === defaultId && 'Default', name, architecture, entry.menu && `${entry.menu.length} more`]
+                    .filter(Boolean)
+                    .join(' · ')}
                 </span>
               </span>
               {troubled.has(key) && <StatusIcon tone="fail" size={16} />}

@@ -35,13 +35,15 @@ export function JobScreen({ run, results }: { run: Run; results?: ResultsScreen 
   return (
     <Page
       name={results ? 'results' : 'job'}
-      title={results ? verdictOf(ended) : TITLES[job.kind]}
+      title={results ? verdictOf(ended) : run.question ? 'Getting ready' : TITLES[job.kind]}
       back={results && { label: 'Back', onPress: () => goBack(results) }}
       step={isTool ? undefined : 'Write'}
       status={
         results
           ? ended.length > 1 && `${good} of ${ended.length} succeeded.`
-          : targets.some(({ drive }) => drive) && 'Leave the drives plugged in until this ends.'
+          : targets.some(({ drive }) => drive)
+            ? 'Unplug nothing until this ends.'
+            : 'The computer stays awake until this ends.'
       }
       buttons={
         !results ? (

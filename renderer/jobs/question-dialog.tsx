@@ -36,10 +36,11 @@ function buttons(label: string, destroys: boolean): ReactNode {
   );
 }
 
+/** A warning starts with its key in the recipe, which says nothing here unless it names one entry. */
 function warningsOf({ warnings }: { warnings: string[] }): ReactNode {
   return warnings.map((warning) => (
     <Notice key={warning} tone="warn">
-      {warning}
+      {warning.replace(/^(entries|secureBoot[.\w]*): /, '')}
     </Notice>
   ));
 }

@@ -34,7 +34,7 @@ export function EmulatorControls({ report, isBusy, onBoot, onTry }: Props): Reac
             label="Entry"
             value={entry}
             onChange={setEntry}
-            options={[[AUTOMATIC, 'The default'], ...report.entries.map(({ id, title }) => [id, title] as const)]}
+            options={[[AUTOMATIC, 'Default'], ...report.entries.map(({ id, title }) => [id, title] as const)]}
           />
         )}
         <Select<typeof arch>

@@ -25,7 +25,9 @@ export function EnrolmentButton(): ReactNode {
           <Notice tone="info">
             <strong>What stays on the machine</strong>
             {LASTING_CHANGES.map((change) => (
-              <p key={change}>{change}</p>
+              <p key={change}>
+                {change.split('`').map((part, index) => (index % 2 ? <code key={part}>{part}</code> : part))}
+              </p>
             ))}
           </Notice>
           <ol className="walk-through">

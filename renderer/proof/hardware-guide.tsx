@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Check } from '../../core/base/check';
 import type { Report } from '../../electron/contract';
+import { go } from '../state/store';
 import type { Target } from '../state/target';
 import { Details } from '../ui/details';
 import { CheckList } from './check-list';
@@ -27,7 +28,15 @@ export function HardwareGuide({
       />
       {isDue && (
         <ol className="guide">
-          <li>{target.drive ? 'Eject the stick and plug it into the machine.' : 'Flash this image to a stick.'}</li>
+          <li>
+            {target.drive ? (
+              'Eject the stick and plug it into the machine.'
+            ) : (
+              <button type="button" className="link" onClick={() => go({ name: 'targets', image: target.place.path })}>
+                Flash this image to a stick…
+              </button>
+            )}
+          </li>
           <li>
             Start the machine from it. The key for the boot menu is often F12, F9 or Esc. The stick's menu should show{' '}
             <code>config {report.fingerprint}</code>.

@@ -12,7 +12,7 @@ const VERDICTS: Record<Tone, string> = {
 };
 
 const MEANINGS: Record<Level, string> = {
-  readBack: 'Is every byte on the stick what it should be?',
+  readBack: 'Is every byte as it should be?',
   emulatedBoot: 'Does real UEFI firmware start it?',
   hardware: 'Has a real machine booted from it?',
 };

@@ -36,8 +36,8 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
   const toneOf = (level: Level, isRunning = false): Tone => (isRunning ? 'busy' : (report?.levels[level] ?? 'skipped'));
   // Another maker's image is read back against its source, and has no manifest or loader of ours to verify later.
   const isForeign = written === 'flash' && checksOf('hardware').length === 0;
-  // Only our loader reads a config and leaves receipts. A Windows ISO that was written alone has none.
-  const hasLoader = !isForeign && report?.fingerprint !== undefined;
+  // A Windows ISO that was written alone has entries, but no config and no loader to leave a receipt.
+  const hasLoader = !isForeign && !(report?.entries.length && !report.fingerprint);
   const verdict = verdictOf(report, run);
   const readBack = checksOf('readBack');
   const isIdle = !run && !isAway;
@@ -106,7 +106,7 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
 
           <LevelCard level="emulatedBoot" tone={toneOf('emulatedBoot', isBooting)}>
             {isBooting && <Running run={run as Run} />}
-            {!isBooting && proof?.screenshot && <Screenshot url={proof.screenshot} />}
+            {!isBooting && proof?.screenshot && <Screenshot key={proof.id} url={proof.screenshot} />}
             {!isBooting && <CheckList checks={checksOf('emulatedBoot').filter(isWorthShowing)} />}
             {report && !isAway && (
               <EmulatorControls

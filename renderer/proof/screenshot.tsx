@@ -1,4 +1,4 @@
-import { type CSSProperties, type ReactNode, useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
 import { Button } from '../ui/button';
 import { Dialog } from '../ui/dialog';
@@ -8,7 +8,7 @@ const MARGIN_PIXELS = 24;
 
 /** Firmware puts a small console in the middle of a large black screen, so the thumbnail shows only what is lit. */
 export function Screenshot({ url }: { url: string }): ReactNode {
-  const [objectViewBox, setViewBox] = useState<string>();
+  const [thumbnail, setThumbnail] = useState<string>();
   const [isOpen, setOpen] = useState(false);
   const close = (): void => setOpen(false);
   return (
@@ -16,10 +16,9 @@ export function Screenshot({ url }: { url: string }): ReactNode {
       <AriaButton className="screenshot" onPress={() => setOpen(true)}>
         <img
           className="screen"
-          src={url}
+          src={thumbnail ?? url}
           alt={DESCRIPTION}
-          style={{ objectViewBox } as CSSProperties}
-          onLoad={({ currentTarget }) => setViewBox(litPartOf(currentTarget))}
+          onLoad={({ currentTarget }) => thumbnail ?? setThumbnail(litPartOf(currentTarget))}
         />
       </AriaButton>
       {isOpen && (
@@ -33,21 +32,25 @@ export function Screenshot({ url }: { url: string }): ReactNode {
 
 function litPartOf(image: HTMLImageElement): string | undefined {
   const { naturalWidth: width, naturalHeight: height } = image;
-  const canvas = new OffscreenCanvas(width, height).getContext('2d');
-  if (!canvas) return undefined;
-  canvas.drawImage(image, 0, 0);
-  const pixels = new Uint32Array(canvas.getImageData(0, 0, width, height).data.buffer);
+  const canvas = Object.assign(document.createElement('canvas'), { width, height });
+  const context = canvas.getContext('2d');
+  if (!context) return undefined;
+  context.drawImage(image, 0, 0);
+  const pixels = new Uint32Array(context.getImageData(0, 0, width, height).data.buffer);
 
-  let [top, right, bottom, left] = [height, width, height, width];
+  let [left, top, right, bottom] = [width, height, 0, 0];
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       if (pixels[y * width + x] === pixels[0]) continue;
-      top = Math.min(top, y);
       left = Math.min(left, x);
-      right = Math.min(right, width - 1 - x);
-      bottom = height - 1 - y;
+      top = Math.min(top, y);
+      right = Math.max(right, x + 1);
+      bottom = y + 1;
     }
   }
-  if (top === height) return undefined;
-  return `inset(${[top, right, bottom, left].map((edge) => `${Math.max(edge - MARGIN_PIXELS, 0)}px`).join(' ')})`;
+  if (bottom === 0) return undefined;
+  canvas.width = right - left + 2 * MARGIN_PIXELS;
+  canvas.height = bottom - top + 2 * MARGIN_PIXELS;
+  context.drawImage(image, MARGIN_PIXELS - left, MARGIN_PIXELS - top);
+  return canvas.toDataURL();
 }

@@ -32,6 +32,7 @@ export async function write(job: Job, targets: Target[]): Promise<void> {
   go(
     proof ? { name: 'proof', target: targets[0] as Target, proof, written: job.kind } : { name: 'results', run, from },
   );
+  if (proof && endings[0]?.untouched) setState({ notice: { tone: 'info', text: 'There was nothing to change.' } });
 }
 
 /** The editor's next step: where to write a new stick, or the changes to the one that is open. */

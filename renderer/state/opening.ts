@@ -43,13 +43,19 @@ export async function flashInstead(typed: string): Promise<void> {
 /** Does with each file what it is for: opens a recipe or a stick, offers to flash an image, and adds the rest. */
 export async function takeFiles(paths: string[]): Promise<void> {
   if (paths.length === 0 || getState().run) return;
+  const { screen } = getState();
+  const only = paths.length === 1 ? paths[0] : undefined;
+  // These two screens are waiting for an image, so one file is that, whatever else it could be.
+  if (only && screen.name === 'choose' && screen.purpose === 'verify')
+    return go({ name: 'proof', target: imageTarget(only) });
+  if (only && screen.name === 'targets' && screen.image) return go({ name: 'targets', image: only });
+
   const found = await attempt(() => bootproof.suggest(paths));
   if (!found) return;
   const { recipes, sticks, images } = found;
   const whole = [...recipes, ...sticks, ...images];
-  if (paths.length === 1 && whole.length === 1) {
-    const [path] = whole as [string];
-    await (recipes.length > 0 ? openRecipe(path) : sticks.length > 0 ? openStick(imageTarget(path)) : flash(path));
+  if (only && whole.length === 1) {
+    await (recipes.length > 0 ? openRecipe(only) : sticks.length > 0 ? openStick(imageTarget(only)) : flash(only));
     return;
   }
 

@@ -8,10 +8,18 @@ interface Props extends Omit<ButtonProps, 'children' | 'className'> {
   children: ReactNode;
 }
 
-export function Button({ look = 'plain', icon: Icon, children, ...props }: Props): ReactNode {
+/**
+ * A pending button keeps the focus and ignores presses. React Aria's own `isPending` is not used: it announces the
+ * button by its id, which dangles when the job leads to another screen.
+ */
+export function Button({ look = 'plain', icon: Icon, isPending, children, ...props }: Props): ReactNode {
   return (
-    <AriaButton {...props} className={`button ${look}`}>
-      {props.isPending ? <LoaderCircle className="busy" size={16} /> : Icon && <Icon size={16} />}
+    <AriaButton
+      {...props}
+      {...(isPending && { 'aria-disabled': true, onPress: undefined })}
+      className={`button ${look}`}
+    >
+      {isPending ? <LoaderCircle className="busy" size={16} /> : Icon && <Icon size={16} />}
       {children}
     </AriaButton>
   );

@@ -1,5 +1,5 @@
 import { FolderOpen } from 'lucide-react';
-import { type ReactNode, useLayoutEffect, useRef } from 'react';
+import { type ReactNode, useEffect, useLayoutEffect, useRef } from 'react';
 import { pickThen } from '../state/opening';
 import { IconButton } from './button';
 import { TextField, type TextFieldProps } from './fields';
@@ -7,15 +7,15 @@ import { TextField, type TextFieldProps } from './fields';
 /** A path to type or to pick. */
 export function PathField({ children, ...field }: TextFieldProps): ReactNode {
   const frame = useRef<HTMLDivElement>(null);
-  // The end of a long path says more than its start.
-  const showEnd = (): void => {
-    const input = frame.current?.querySelector('input');
-    if (input && input !== document.activeElement) input.scrollLeft = input.scrollWidth;
-  };
-  useLayoutEffect(showEnd);
+  useLayoutEffect(() => showEnd(frame.current));
+  useEffect(() => {
+    const observer = new ResizeObserver(() => showEnd(frame.current));
+    if (frame.current) observer.observe(frame.current);
+    return () => observer.disconnect();
+  }, []);
 
   return (
-    <div ref={frame} onBlurCapture={() => requestAnimationFrame(showEnd)}>
+    <div ref={frame} onBlurCapture={() => requestAnimationFrame(() => showEnd(frame.current))}>
       <TextField look="code" {...field}>
         <IconButton
           icon={FolderOpen}
@@ -26,4 +26,10 @@ export function PathField({ children, ...field }: TextFieldProps): ReactNode {
       </TextField>
     </div>
   );
+}
+
+/** The end of a long path says more than its start. */
+function showEnd(frame: HTMLElement | null): void {
+  const input = frame?.querySelector('input');
+  if (input && input !== document.activeElement) input.scrollLeft = input.scrollWidth;
 }

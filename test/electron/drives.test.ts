@@ -96,7 +96,7 @@ test('of three drives written at once, one fails, one is cancelled, and the thir
     await whileStalled(stalled, async () => {
       await app.press('Erase');
       await card(good).getByText('Finished.').waitFor();
-      await card(stalled).getByRole('progressbar').waitFor();
+      await card(stalled).getByRole('progressbar', { name: 'Writing' }).waitFor();
       await card(stalled).getByRole('button', { name: 'Cancel' }).click();
     });
     await app.reaches('Partly finished');
@@ -112,11 +112,22 @@ test('of three drives written at once, one fails, one is cancelled, and the thir
   ]);
 });
 
-test('a write keeps the computer awake, and closing the window asks first', async () => {
+test('a write keeps the computer awake, shows in the taskbar, asks before closing, and ends in a notification', async () => {
   const drive = driveOver(160 * MiB);
   await withApp({ args: [...named(drive), heavyRecipe()] }, async (app) => {
     const isKeptAwake = () =>
       app.electron.evaluate(({ powerSaveBlocker }) => [0, 1, 2].some((id) => powerSaveBlocker.isStarted(id)));
+    const shown = await app.electron.evaluateHandle(({ BrowserWindow, Notification }) => {
+      const shown = { progress: [] as number[], notifications: [] as string[] };
+      Object.assign(BrowserWindow.getAllWindows()[0], {
+        isFocused: () => false,
+        setProgressBar: (fraction: number) => shown.progress.push(fraction),
+      });
+      Notification.prototype.show = function () {
+        shown.notifications.push(this.title);
+      };
+      return shown;
+    });
     await app.press('Choose a drive');
     await app.tick(byPath(drive));
     await app.press('Write');
@@ -131,6 +142,8 @@ test('a write keeps the computer awake, and closing the window asks first', asyn
     });
     await app.reaches('This stick reads back correctly');
     expect(await isKeptAwake()).toBe(false);
+    const { progress, notifications } = await shown.jsonValue();
+    expect([progress.includes(1), progress.at(-1), notifications]).toEqual([true, -1, ['Writing has finished']]);
   });
 });
 

@@ -71,6 +71,8 @@ test('takes a recipe to a passed report, and saves that as JSON and as one page'
       await app.sees(`The report is saved as ${path}.`);
     }
     const { checks, fingerprint } = bootproofJson(['verify', image]).json;
+    await app.press('Flash this image to a stick…');
+    await app.reaches('Flash an image');
     expect(JSON.parse(readFileSync(json, 'utf8'))).toMatchObject({ ok: true, label: 'FROMFILE', checks, fingerprint });
     expect(readFileSync(html, 'utf8')).toContain(fingerprint);
   }));
@@ -81,9 +83,11 @@ test('a passed report gives way to a failed one that names the changed file', ()
       files: [{ from: 'notes.txt', to: '/notes.txt' }],
     });
     await app.press(/^Verify a stick/);
-    await app.willPick(image);
-    await app.press('Choose an image file…');
+    await app.drop(image);
     await app.reaches('This stick reads back correctly');
+    await app.press('Edit this stick');
+    await app.press('Review changes');
+    await app.sees('There was nothing to change.');
     flipByte(image, readFileSync(image).indexOf('a needle'));
     await app.press('Verify again');
     await app.reaches('This stick failed its check');
