@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
@@ -28,10 +28,9 @@ describe.each([
   ['npm pack', packed],
   ['a git URL, which gives the last commit', () => `git+${pathToFileURL(ROOT)}`],
 ])('installed from %s', (_, source) => {
-  const cwd = join(scratch(), 'a project');
+  const cwd = scratch();
 
   test('the command creates a stick and proves that it boots', () => {
-    mkdirSync(cwd);
     writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
     run('npm', ['install', source(), '@types/node@20'], { cwd });
     const bootproof = (...args) => JSON.parse(run('node_modules/.bin/bootproof', [...args, '--json'], { cwd }));
