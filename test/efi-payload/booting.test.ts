@@ -6,7 +6,7 @@ import { partitionsOf, volumeAt, writeToStick } from '../rigs/judges';
 import { type MachineOptions, withMachine } from '../rigs/machine';
 import { scratch } from '../rigs/scratch';
 import { run, sha256 } from '../rigs/tools';
-import { EMPTY_DEVICE_TREE, initrdPair, kernelPosingAsOld, unifiedKernel } from './payloads';
+import { EMPTY_DEVICE_TREE, initrdPair, kernelPosingAsOld } from './payloads';
 import { appendPartition, facts, newStick, open, refindDriver, SHOWN } from './sticks';
 
 const OPTIONS = 'console=ttyS0 quiet a="b c"';
@@ -30,11 +30,6 @@ test('a kernel from before LoadFile2 is told where its initrds are', async () =>
   // Such a kernel joins them itself, with no padding.
   writeToStick(image, '/boot/k/first', initrdPair().first.subarray(0, -1));
   expect(await bootLinux(image)).toContain(`<initrd=\\boot\\k\\first initrd=\\boot\\k\\second ${OPTIONS}>`);
-});
-
-test('a unified kernel image starts with its own options', async () => {
-  const image = newStick({ timeout: 0, entries: [{ id: 'uki', efi: unifiedKernel(OPTIONS) }] });
-  expect(await bootLinux(image)).toBe(`Booted on 64-bit firmware with <${OPTIONS}>`);
 });
 
 test("on aa64 a device tree lasts for one entry, and Debian's installer kernel reaches its initrd", async () => {

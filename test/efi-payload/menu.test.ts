@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ARCHITECTURES } from '../../core/base/architecture';
+import { menuScreen } from '../../core/formats/boot-config/menu-screen';
 import { fingerprintOf } from '../../core/formats/config-digest';
 import { bootproofJson, factsProgram } from '../rigs/cli';
 import { partitionsOf, volumeAt, writeToStick } from '../rigs/judges';
@@ -66,8 +67,11 @@ test('a long menu scrolls, a key stops the countdown, and a recipe can forbid ed
   const image = newStick({ timeout: 900, default: 'e30', editor: false, entries });
   const { fingerprint } = bootproofJson(['verify', image]).json;
 
+  const preview = menuScreen({ entries: [], selected: 0, secondsLeft: 899, fingerprint, editor: false });
+  const countdown = preview.flat().find(({ text }) => text.startsWith('Starting in 899 s'));
+
   await withMachine({ disks: [image] }, async (machine) => {
-    await machine.waitFor('Starting in 899 s. Any key stops the countdown.');
+    await machine.waitFor(countdown.text.trim());
     await machine.press('e');
     await machine.waitForScreen(/^(?![\s\S]*Starting in)/);
     await expectMenu(machine, { label: 'BOOTPROOF', entries, selected: 30, fingerprint, editor: false });

@@ -11,10 +11,8 @@ import { Terminal } from './terminal';
 type Firmware = 'plain' | 'ms' | 'snakeoil';
 
 export interface MachineOptions {
-  /** USB sticks, in the order of their ports. `file` may be anything that QEMU takes, such as `blkdebug:rules:image`. */
+  /** USB sticks, in the order of their ports and of booting. `file` may be anything that QEMU takes, such as `blkdebug:rules:image`. */
   disks: (string | { file: string; readOnly?: boolean; sectorSize?: number })[];
-  /** The index of the disk that the firmware starts. The default is the first. */
-  bootFrom?: number;
   arch?: Architecture;
   firmware?: Firmware;
   /** A variables file that outlives the machine. It is made from the firmware's own if it is missing. */
@@ -71,17 +69,16 @@ function platform(arch: Architecture, firmware: Firmware) {
   };
 }
 
-function diskArguments({ disks, bootFrom = 0 }: MachineOptions) {
+function diskArguments({ disks }: MachineOptions) {
   return disks.flatMap((disk, index) => {
     const { file, readOnly = false, sectorSize = 512 } = typeof disk === 'string' ? { file: disk } : disk;
     const sectors = `logical_block_size=${sectorSize},physical_block_size=${sectorSize}`;
     const drive = `if=none,id=disk${index},format=raw,werror=report,readonly=${readOnly ? 'on' : 'off'}`;
-    const order = index === bootFrom ? 0 : index + 1;
     return [
       ...['-drive', `${drive},file=${file.replaceAll(',', ',,')}`],
       // `usb-storage` is these two in one, but in QEMU 7 it drops the sector size without a word.
       ...['-device', `usb-bot,id=usb${index}`],
-      ...['-device', `scsi-hd,bus=usb${index}.0,drive=disk${index},removable=on,${sectors},bootindex=${order}`],
+      ...['-device', `scsi-hd,bus=usb${index}.0,drive=disk${index},removable=on,${sectors},bootindex=${index}`],
     ];
   });
 }
