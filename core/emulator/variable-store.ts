@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { Refusal } from '../base/errors';
 import { roundUp } from '../base/sizes';
+import { signatureListOf } from '../formats/signature-list';
 import { bytes, guid, struct, text, u8, u16, u32, u64 } from '../formats/struct';
 
 // EDK II's variable store (MdeModulePkg/Include/Guid/VariableFormat.h), inside a firmware volume.
@@ -35,20 +36,10 @@ const VariableHeader = struct('variable header', {
   VendorGuid: guid,
 });
 
-/** An EFI_SIGNATURE_LIST, up to the data of its only signature. */
-const SignatureList = struct('signature list', {
-  SignatureType: guid,
-  SignatureListSize: u32,
-  SignatureHeaderSize: u32,
-  SignatureSize: u32,
-  SignatureOwner: guid,
-});
-
 const AUTHENTICATED_STORE = 'aaf32c78-947b-439a-a180-2e144ec37792';
 const GLOBAL_VARIABLE = '8be4df61-93ca-11d2-aa0d-00e098032b8c';
 const IMAGE_SECURITY_DATABASE = 'd719b2cb-3d3a-4596-a3bc-dad00e67656f';
 const SHIM_LOCK = '605dab50-e046-4300-abb6-3dd810dd8b23';
-const CERT_X509 = 'a5c059a1-94e4-4aa7-87b5-ab155c2bf072';
 
 const VARIABLE_DATA = 0x55aa;
 const VAR_ADDED = 0x3f;
@@ -68,7 +59,7 @@ interface Area {
  * of db. With a platform key the firmware enforces Secure Boot. Undefined if the template is no such store.
  */
 export function trustOnly(certificate: Buffer, template: Buffer): Buffer | undefined {
-  const list = signatureList(derOf(certificate));
+  const list = signatureListOf(derOf(certificate));
   const area = variableArea(template);
   const variables = Buffer.concat([
     variable('PK', GLOBAL_VARIABLE, KEY_ATTRIBUTES, list),
@@ -88,7 +79,7 @@ export function withEnrolled(certificate: Buffer, template: Buffer): Buffer | un
     if (StartId !== VARIABLE_DATA) break;
     start = roundUp(start + VariableHeader.size + NameSize + DataSize, 4);
   }
-  const list = variable('MokList', SHIM_LOCK, MOK_ATTRIBUTES, signatureList(derOf(certificate)));
+  const list = variable('MokList', SHIM_LOCK, MOK_ATTRIBUTES, signatureListOf(derOf(certificate)));
   return endingWith(list, template, { start, end: area.end });
 }
 
@@ -114,16 +105,6 @@ function derOf(certificate: Buffer): Buffer {
   } catch {
     throw new Refusal('The Secure Boot certificate is not an X.509 certificate in PEM or DER form.');
   }
-}
-
-function signatureList(der: Buffer): Buffer {
-  const header = SignatureList.encode({
-    SignatureType: CERT_X509,
-    SignatureListSize: SignatureList.size + der.length,
-    SignatureSize: guid.size + der.length,
-    SignatureOwner: GLOBAL_VARIABLE,
-  });
-  return Buffer.concat([header, der]);
 }
 
 function variable(name: string, VendorGuid: string, Attributes: number, data: Buffer): Buffer {

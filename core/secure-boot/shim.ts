@@ -3,6 +3,7 @@ import { KiB, MiB } from '../base/sizes';
 import { readBytes } from '../disk/disk';
 import { type PeImage, readSection, textUpToNul } from '../formats/pe/image';
 import { parseSbat } from '../formats/pe/sbat';
+import { EFI_CERT_SHA256, EFI_CERT_X509, EFI_SIGNATURE_LIST } from '../formats/signature-list';
 import { guid, struct, u32 } from '../formats/struct';
 import { leadsTo, parseCertificate } from './certificates';
 import type { SbatLevel } from './revocations';
@@ -20,15 +21,6 @@ const CERT_TABLE = struct('vendor certificate table', {
 
 /** The offsets count from the end of `format_version`. */
 const SBAT_LEVEL_HEADER = struct('SBAT level header', { format_version: u32, automatic: u32, latest: u32 });
-
-const EFI_SIGNATURE_LIST = struct('signature list', {
-  SignatureType: guid,
-  SignatureListSize: u32,
-  SignatureHeaderSize: u32,
-  SignatureSize: u32,
-});
-const EFI_CERT_X509 = 'a5c059a1-94e4-4aa7-87b5-ab155c2bf072';
-const EFI_CERT_SHA256 = 'c1c41626-504c-4092-aca9-41f936934328';
 
 interface Database {
   certificates: X509Certificate[];

@@ -52,7 +52,7 @@ export async function readNode(volume: UdfVolume, at: Address, path: string, spe
   let descriptors = block.subarray(start, start + entry.LengthOfAllocationDescriptors);
   const form = entry.ICBTag.Flags & 7;
   if (form === EMBEDDED && size <= descriptors.length) {
-    return { ...node, size, pieces: [Buffer.from(descriptors.subarray(0, size))] };
+    return { ...node, size, pieces: [{ offset: volume.locate(at, BLOCK_BYTES).offset + start, size }] };
   }
   if (form !== SHORT_ADS && form !== LONG_ADS) throw damaged('does not say where its data lies');
 
