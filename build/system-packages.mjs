@@ -5,14 +5,15 @@ const GROUPS = {
   compiler: { why: "to compile drivelist's addon", names: 'python3 make g++' },
   emulator: { why: 'to boot a stick in an emulator', names: 'qemu-system-x86 ovmf' },
   window: {
-    why: 'to run Electron',
-    names: 'libgtk-3-0t64|libgtk-3-0 libnss3 libasound2t64|libasound2 libgbm1 libxss1 fonts-dejavu-core',
+    why: "to run Electron and to show the emulator's window",
+    names:
+      'libgtk-3-0t64|libgtk-3-0 libnss3 libasound2t64|libasound2 libgbm1 libxss1 fonts-dejavu-core qemu-system-gui',
   },
   tests: {
     why: 'to judge the output with other tools',
     names: `qemu-system-arm qemu-utils ovmf-ia32 qemu-efi-aarch64 clang-14 lld-14 llvm-14 libclang-rt-14-dev xvfb xauth
       gdisk fdisk dosfstools mtools e2fsprogs kmod cpio polkitd dbus xorriso genisoimage wimtools
-      sbsigntool openssl device-tree-compiler imagemagick xz-utils zstd zip`,
+      sbsigntool openssl device-tree-compiler imagemagick xz-utils zstd zip procps`,
   },
   slowTests: {
     why: 'to build live ISOs, measure memory and answer a native dialog',

@@ -34,7 +34,7 @@ async function main(folder: string) {
       await app.page.mouse.move(0, 0);
       writeFileSync(join(IMAGES, name), await app.screenshot());
     };
-    await app.resize(1860, 1140, 1.5);
+    await app.resize(1860, 1230, 1.5);
     await app.sees('5 entries.');
     await keep('app.png');
     await app.writeImage(image);

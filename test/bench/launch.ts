@@ -35,7 +35,7 @@ async function timeToPaint(executable: string, args: string[], env: NodeJS.Proce
     child.stderr.resume();
     await sleep(UNDISTURBED_MS);
 
-    const browser = await chromium.connectOverCDP(address);
+    const browser = await chromium.connectOverCDP(address, { noDefaults: true });
     const [context] = browser.contexts();
     const page = context.pages()[0] ?? (await context.waitForEvent('page'));
     await page.locator(content).waitFor();

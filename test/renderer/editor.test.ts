@@ -6,13 +6,13 @@ import { expect, test } from 'vitest';
 import { recipeSchema } from '../../core/recipe/schema';
 import { type App, withApp } from '../rigs/app';
 import { bootproof, factsProgram, saveRecipe } from '../rigs/cli';
+import { eventually } from '../rigs/eventually';
 import { efiProgram, linuxKernel } from '../rigs/pe';
 import { scratch } from '../rigs/scratch';
 
 const three = (folder: string) =>
   saveRecipe(folder, { entries: ['A', 'B', 'C'].map((title) => ({ id: title, title, efi: factsProgram() })) });
 
-const eventually = <Value>(look: () => Value) => expect.poll(look, { timeout: 120_000 });
 const windowTitle = (app: App) => app.electron.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].title);
 
 async function saved(app: App, path: string) {

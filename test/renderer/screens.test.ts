@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { GiB, MiB } from '../../core/base/sizes';
@@ -7,8 +6,7 @@ import { PHYSICAL } from '../efi-payload/smbios';
 import { type App, type AppOptions, withApp } from '../rigs/app';
 import { factsProgram, makeStick, saveRecipe } from '../rigs/cli';
 import { makeIso } from '../rigs/iso';
-import { resize } from '../rigs/judges';
-import { attachLoop } from '../rigs/loop';
+import { attachLoop, emptyImage } from '../rigs/loop';
 import { withMachine } from '../rigs/machine';
 import { scratch } from '../rigs/scratch';
 import { SNAKEOIL } from '../rigs/secure-boot';
@@ -74,13 +72,15 @@ test('every form of the editor is accessible and whole', () =>
   }));
 
 test('every screen of drives, jobs and proof is accessible and whole', async () => {
-  const used = makeStick(scratch(), { label: 'RESCUE', timeout: 0 });
+  const used = makeStick(scratch(), {
+    label: 'RESCUE',
+    timeout: 0,
+    entries: ['x64', 'ia32'].map((id) => ({ id, efi: factsProgram(id) })),
+  });
   await withMachine({ disks: [used], args: PHYSICAL }, (machine) => machine.waitFor('Load options'));
   const drives = [attachLoop(used), attachLoop(128 * MiB), attachLoop(64 * MiB, { readOnly: true })];
   const [stick, blank] = drives.map(({ path }) => new RegExp(`${path}(?!\\d)`));
-  const endless = join(scratch(), 'endless.img');
-  writeFileSync(endless, 'no partition table');
-  resize(endless, 2000 * GiB);
+  const endless = emptyImage(2000 * GiB);
 
   await tour({ args: drives.flatMap(({ path }) => ['--device', path]) }, async (app, look) => {
     await app.press(/^Verify a stick/);
@@ -88,8 +88,9 @@ test('every screen of drives, jobs and proof is accessible and whole', async () 
     await look('choose');
     await app.press(stick);
     await app.reaches('This stick boots on real hardware');
+    await app.choose('Entry', 'ia32');
     await app.press('Boot it');
-    await app.sees(/The loader started/);
+    await app.sees(/^Under ia32 UEFI firmware/);
     await look('proof');
     await app.press('Edit this stick');
     await app.field('Title').fill('Renamed');
