@@ -48,7 +48,9 @@ bool shim_loads_images(void) {
 
 Status load_if_trusted(const DevicePath *path, Bytes file, Handle *image) {
   *image = NULL;
-  const ShimLock *shim = any_protocol(&SHIM_LOCK_PROTOCOL);
+  // shim 15 withdraws its protocol when a program or a driver starts. It stays in memory, and goes on answering.
+  static const ShimLock *shim;
+  if (!shim) shim = any_protocol(&SHIM_LOCK_PROTOCOL);
   bool asks_shim = shim && !shim_loads_images() && secure_boot_is_on();
   // shim knows the firmware's keys too, so its no is final: it may be a revocation that the firmware has not heard of.
   if (asks_shim && (file.size != (u32)file.size || shim->Verify(file.data, (u32)file.size) != EFI_SUCCESS))

@@ -32,7 +32,7 @@ export async function loader(cwd: string): Promise<Row[]> {
   run('mcopy', ['-o', '-i', volumeAt(peer), systemdBoot, '::/EFI/BOOT/BOOTX64.EFI']);
 
   const [ours, theirs, withReceipt] = await race([silent, peer, recording].map(timeToPayload), ROUNDS);
-  const note = `a machine's first receipt adds ${Math.round((withReceipt - ours) * 1000)} ms`;
+  const note = `${Math.round(withReceipt * 1000)} ms with a machine's first receipts to write`;
   return [
     { work: 'Loader start to payload start, receipts off', beside: 'systemd-boot', ours, theirs, target: 1, note },
   ];

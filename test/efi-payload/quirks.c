@@ -187,10 +187,17 @@ static Status SHIM_ABI verify(void *file, u32 size) {
   return memcmp((u8 *)file + size - 7, "TRUSTED", 7) == 0 ? EFI_SUCCESS : EFI_SECURITY_VIOLATION;
 }
 
+static ShimLock shim_lock = {verify};
+static Handle shim_handle;
+
+static Status start_image_as_old_shim(Handle image, size_t *size, char16 **data) {
+  real.UninstallMultipleProtocolInterfaces(shim_handle, &SHIM_LOCK_PROTOCOL, &shim_lock, NULL);
+  return real.StartImage(image, size, data);
+}
+
 static void pose_as_old_shim(void) {
-  static ShimLock lock = {verify};
-  Handle handle = NULL;
-  boot_services->InstallMultipleProtocolInterfaces(&handle, &SHIM_LOCK_PROTOCOL, &lock, NULL);
+  real.InstallMultipleProtocolInterfaces(&shim_handle, &SHIM_LOCK_PROTOCOL, &shim_lock, NULL);
+  boot_services->StartImage = start_image_as_old_shim;
 }
 
 static void misbehave(LoadedImage *loader) {
