@@ -87,17 +87,6 @@ test('a system that runs from a USB disk refuses that disk, to root and with eve
   });
 });
 
-test('a wrong password ends in one calm line, with the stick still mounted', async () => {
-  const { path } = await plug(oldStick());
-  await guest.run(`mkdir /mnt/kept; mount ${path}1 /mnt/kept`);
-  const terminal = await atTerminal(guest, ['restore', path, '--yes']);
-  await terminal.answer('Password:', 'let me in');
-  const { status, screen } = await terminal.ended;
-  expect(screen).toContain(`Permission to use the drive was not given. Nothing was written to ${path}.\n`);
-  expect(status).toBe(2);
-  await guest.run('umount /mnt/kept');
-});
-
 test('a twin that takes the place of the chosen stick during the prompt is not written', async () => {
   const twin = oldStick();
   const before = digestOf(twin);

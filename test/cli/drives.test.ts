@@ -199,7 +199,7 @@ test('verify --boot proves a boot from a drive and sends it no write', () => {
   const sectorsWritten = () => readFileSync(`/sys/block/${drive.path.slice(5)}/stat`, 'utf8').match(/\d+/g)?.[6];
   const before = [digestOf(drive), sectorsWritten()];
   const { status, json } = bootproofJson(['verify', drive.path, '--boot']);
-  expect(json.receipts).toMatchObject([{ emulated: true, configMatches: true }]);
+  expect(json).toMatchObject({ levels: { emulatedBoot: 'pass' }, boot: { receipt: { configMatches: true } } });
   expect([status, digestOf(drive), sectorsWritten()]).toEqual([0, ...before]);
 });
 

@@ -123,7 +123,7 @@ export class Guest {
 
   /** Waits until a shell condition holds, and gives what it printed. */
   until(condition: string) {
-    return this.run(`until ${condition}; do [ $SECONDS -lt 200 ]; sleep 0.1; done`);
+    return this.run(`until ${condition}; do [ $SECONDS -lt 200 ]; sleep 0.3; done`);
   }
 
   async loadModules(...names: string[]) {
