@@ -5,7 +5,7 @@ import { makeIso } from './iso';
 import { scratch } from './scratch';
 import { run } from './tools';
 
-/** The first use takes about five minutes, and root. */
+/** The first use takes five minutes or more, and root. */
 function liveSystem() {
   return cachedFolder('live-system', (folder) => run('bash', [join(__dirname, 'live-system.sh')], { cwd: folder }));
 }
