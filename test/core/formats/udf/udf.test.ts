@@ -175,7 +175,7 @@ test('gives a listing that lies within the disc, or a FormatError when descripto
   const change = fc.tuple(fc.nat(descriptors.length - 1), fc.nat(999), fc.oneof(fc.constantFrom(0, 255), fc.nat(255)));
   let refusals = 0;
   const property = fc.asyncProperty(
-    fc.noBias(fc.array(change, { minLength: 1, maxLength: 40, size: 'max' })),
+    fc.noBias(fc.array(change, { minLength: 1, maxLength: 80, size: 'max' })),
     async (changes) => {
       original.copy(disc);
       for (const [which, at, value] of changes) {
