@@ -75,3 +75,12 @@ test('quitting in the middle of a write stops it, and leaves no half-made image'
   });
   expect(readdirSync(folder)).toEqual([]);
 });
+
+// Chromium sets this flag on most of its children, and pkexec cannot work under it.
+test('the worker may gain privileges through the helper that opens drives', () =>
+  withApp({}, async (app) => {
+    await app.press('Try the example');
+    await app.sees('3 entries.');
+    const flagOf = (pid: number) => /NoNewPrivs:.*/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[0];
+    expect(flagOf(await workerOf(app))).toBe(flagOf(process.pid));
+  }));
