@@ -22,7 +22,7 @@ void loader_interface_publish(const Stick *stick, const LoadedImage *loader) {
   Guid partition;
   OWNED char16 *version = uefi_version();
   OWNED char16 *revision = firmware_revision(&(Machine){0});
-  loader_variable_set_text(u"LoaderInfo", format("Bootproof " LOADER_VERSION));
+  loader_variable_set_text(u"LoaderInfo", format("Bootproof loader " LOADER_VERSION));
   loader_variable_set_text(u"LoaderFirmwareInfo", format("%s %s", firmware_vendor(), revision));
   loader_variable_set_text(u"LoaderFirmwareType", format("UEFI %s", version));
   loader_variable_set_text(u"LoaderImageIdentifier", file_in_device_path(loader->FilePath));

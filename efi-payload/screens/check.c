@@ -66,8 +66,7 @@ static void show_pass(const MediaCheck *check) {
 }
 
 void show_check(const Stick *stick) {
-  frame =
-      frame_open(console_take(), TEXT_WIDTH, BODY_ROWS, STRONG, u"Checking this stick", u"Bootproof " LOADER_VERSION);
+  frame = frame_open(console_take(), TEXT_WIDTH, BODY_ROWS, STRONG, u"Checking this stick", LOADER_NAME);
   MediaCheck check = {.report = report};
   media_check_run(&check, stick);
   if (redraw) boot_services->CloseEvent(redraw);

@@ -4,6 +4,8 @@
 
 #include "firmware/console.h"
 
+#define LOADER_NAME u"Bootproof loader " LOADER_VERSION
+
 // The width of the screens that hold sentences.
 #define TEXT_WIDTH 76
 

@@ -88,7 +88,7 @@ static bool scroll(Key key, size_t *first, size_t visible, size_t hidden) {
 
 void page_show(Page *page, Style style, const char16 *title, const char *keys) {
   keys_discard();
-  Frame frame = frame_open(page->console, TEXT_WIDTH, page->line_count + 2, style, title, u"Bootproof " LOADER_VERSION);
+  Frame frame = frame_open(page->console, TEXT_WIDTH, page->line_count + 2, style, title, LOADER_NAME);
   size_t visible = frame.body_rows - 2, hidden = page->line_count - visible, first = 0;
   do {
     draw(page, &frame, first, visible);

@@ -89,7 +89,7 @@ test("systemd-boot in our loader's place starts the same entry with the same opt
   writeToStick(image, '/EFI/BOOT/BOOTX64.EFI', readFileSync(systemdBoot));
   const theirs = await boot();
 
-  expect(ours).toMatch(/Started by Bootproof [\d.]+, entry Second\.conf/);
+  expect(ours).toMatch(/Started by Bootproof loader [\d.]+, entry Second\.conf/);
   expect(theirs).toMatch(/Started by systemd-boot .*, entry second\.conf/);
   for (const screen of [ours, theirs]) expect(screen).toContain(`Load options ${OPTIONS} `);
 });

@@ -47,7 +47,7 @@ test('a held key brings up a hidden menu, which fits a small console, and the sy
     await expectMenu(machine, { label: 'BOOTPROOF', entries, selected: 1, fingerprint, editor: true }, [40, 16]);
     await open(machine, 'enter', 'facts');
     expect(machine.text.match(/Loader\w+=.*(?=;)/gm)).toEqual([
-      `LoaderInfo=Bootproof ${LOADER_VERSION}`,
+      `LoaderInfo=Bootproof loader ${LOADER_VERSION}`,
       'LoaderFirmwareInfo=EDK II 1.00',
       'LoaderFirmwareType=UEFI 2.70',
       'LoaderImageIdentifier=\\EFI\\BOOT\\BOOTX64.EFI',
