@@ -19,7 +19,10 @@ export async function display() {
   if (process.platform !== 'linux' || env.DISPLAY) return { env, stop() {} };
   const args = ['-displayfd', '3', '-screen', '0', '2560x1700x24', '-nolisten', 'tcp'];
   const server = spawn('Xvfb', args, { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] });
-  const stop = () => void server.kill();
+  const stop = () => {
+    process.off('exit', stop);
+    server.kill();
+  };
   process.once('exit', stop);
   await once(server, 'spawn');
   const [number] = await once(server.stdio[3] as Readable, 'data');
@@ -225,7 +228,7 @@ export async function withApp(options: AppOptions, use: (app: App) => Promise<vo
     await use(app);
     if (app.errors.length > 0) throw new Error(`The page logged errors:\n${app.errors.join('\n')}`);
   } catch (error) {
-    const shown = await app.page.innerText('body', { timeout: 5000 }).catch(() => 'nothing');
+    const shown = await app.page.innerText('body', { timeout: 5000 }).catch(String);
     console.error(`The window showed:\n${shown.replace(/\n+/g, ' | ').slice(0, 3000)}`, app.errors);
     throw error;
   } finally {
