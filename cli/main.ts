@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { Refusal } from '../core/base/errors';
 import { VERSION } from '../core/base/installation';
@@ -15,6 +16,9 @@ import { ExitCode, reportError } from './run';
 
 // Each drive holds one of Node's four I/O threads for as long as a write takes.
 process.env.UV_THREADPOOL_SIZE ??= '32';
+
+// Left alone, V8 lets garbage grow to four times what is in use.
+setFlagsFromString('--heap-growing-percent=30');
 
 // A reader that stops early, as `head` does, is no reason to abandon a stick half written.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

@@ -1,4 +1,4 @@
-import { createHash, type Hash } from 'node:crypto';
+import { createHash, type Hash, hash as hashOnce } from 'node:crypto';
 import type { Meter } from '../base/progress';
 import { KiB, MiB, roundDown, roundUp } from '../base/sizes';
 import { withAlignedBuffers } from './aligned-buffer';
@@ -12,7 +12,8 @@ const PAGE_BYTES = 4 * KiB;
 const MAX_GAP_BYTES = 256 * KiB;
 
 export function sha256(bytes: Uint8Array): string {
-  return createHash('sha256').update(bytes).digest('hex');
+  // For a small file, making a `Hash` costs as much as the hashing. Node 18 has no other way.
+  return hashOnce?.('sha256', bytes) ?? createHash('sha256').update(bytes).digest('hex');
 }
 
 export async function digestSource(source: ByteSource, meter: Meter): Promise<string> {
@@ -59,12 +60,17 @@ export function digestRanges(
         await read.done;
         let hashed = 0;
         for (const { file, offset, size } of read.window.spans) {
+          const bytes = read.buffer.subarray(offset - read.window.offset, offset - read.window.offset + size);
+          hashed += size;
+          if (files[file]?.length === 1 && files[file][0]?.size === size) {
+            digests[file] = sha256(bytes);
+            continue;
+          }
           if (current?.file !== file) {
             finishFile();
             current = { file, hash: createHash('sha256') };
           }
-          current.hash.update(read.buffer.subarray(offset - read.window.offset, offset - read.window.offset + size));
-          hashed += size;
+          current.hash.update(bytes);
         }
         meter(hashed);
         readNext(read.buffer);

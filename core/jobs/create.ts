@@ -1,19 +1,19 @@
 import { Refusal } from '../base/errors';
-import { startPhase, type Task } from '../base/progress';
+import { startPhase } from '../base/progress';
 import { checkDownloads } from '../plan/downloads';
 import { type GatherOptions, gatherContents } from '../plan/gather';
+import type { Layout } from '../plan/layout';
 import { imageGeometry } from '../plan/space';
 import { makeStamp, type Reproducibility } from '../plan/stamp';
 import { bootVolume, layOutStick } from '../plan/stick-layout';
 import type { LoadedRecipe } from '../recipe/load';
 import { formatProblem } from '../recipe/problems';
-import type { Medium } from '../targets/medium';
 import type { Target, TargetRequest } from '../targets/target';
 import type { Report } from '../verify/report';
 import { reportOf, unverifiedReport, verifyDisk } from '../verify/verify-disk';
 import { faultOfDrive } from '../write/kept';
 import { writeLayout } from '../write/write-layout';
-import { type EraseOptions, eraseEach, type Outcome } from './each-target';
+import { type EraseOptions, eraseEach, type Outcome, type Work } from './each-target';
 
 export interface CreateOptions extends EraseOptions, Reproducibility, Pick<GatherOptions, 'askPassphrase'> {
   /** An image's size in bytes. Without it an image is as small as is practical. A drive has its own. */
@@ -40,16 +40,20 @@ export async function createStick(
     check: () => checkDownloads(contents.downloads, options),
     plan(geometry, target, index) {
       refuseImageOptionsForDrive(target, options);
-      const layout = layOutStick(contents, geometry, makeStamp(options, index));
-      return async (medium: Medium, task: Task) => {
-        const marks = await writeLayout(medium, layout, task);
-        if (options.verify === false) return unverifiedReport(task.target);
-        const fault = target.drive && (await faultOfDrive(medium.disk, marks, startPhase(task, 'verifying', 0)));
-        if (fault) return reportOf(task.target, [{ id: 'drive', status: 'fail', message: `${task.target} ${fault}` }]);
-        return verifyDisk(medium.disk, task);
-      };
+      return writeThenVerify([layOutStick(contents, geometry, makeStamp(options, index))], options);
     },
   });
+}
+
+/** The layout is taken out of its box, so that a plan of many files leaves memory before the read-back fills it. */
+function writeThenVerify(box: [Layout], { verify }: CreateOptions): Work<Report> {
+  return async (medium, task) => {
+    const marks = await writeLayout(medium, box.pop() as Layout, task);
+    if (verify === false) return unverifiedReport(task.target);
+    const fault = medium.target.drive && (await faultOfDrive(medium.disk, marks, startPhase(task, 'verifying', 0)));
+    if (fault) return reportOf(task.target, [{ id: 'drive', status: 'fail', message: `${task.target} ${fault}` }]);
+    return verifyDisk(medium.disk, task);
+  };
 }
 
 function refuseImageOptionsForDrive({ path, drive }: Target, { size, sectorSize }: CreateOptions): void {

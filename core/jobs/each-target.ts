@@ -34,13 +34,15 @@ export interface Outcome<Result> {
   drive?: Drive;
 }
 
+export type Work<Result> = (medium: Medium, task: Task) => Promise<Result>;
+
 export interface EraseJob<Result extends { ok: boolean }> {
   sources: readonly string[];
   warnings?: string[];
   /** The geometry of a new image. Without this, an image must exist and keeps its size. */
   imageGeometry?(): Geometry;
   /** Raises what can be known in advance for one target, and returns the work itself. */
-  plan(geometry: Geometry, target: Target, index: number): (medium: Medium, task: Task) => Promise<Result>;
+  plan(geometry: Geometry, target: Target, index: number): Work<Result>;
   /** Slow checks of the input, made after the quick ones and before the confirmation. */
   check?(): Promise<void>;
 }
@@ -56,10 +58,7 @@ export async function eraseEach<Result extends { ok: boolean }>(
 ): Promise<Outcome<Result>[]> {
   const purpose: Purpose = { ...options, mode: 'erase', sources: job.sources };
   const targets = await chooseTargets(requests, purpose);
-  const planned = targets.map((target, index) => {
-    const { size, sectorSize } = target.drive ?? job.imageGeometry?.() ?? geometryOfImage(target);
-    return { target, geometry: { size, sectorSize }, work: job.plan({ size, sectorSize }, target, index) };
-  });
+  const planned = planEach(targets, job);
   await job.check?.();
   await options.confirm?.(targets, job.warnings ?? []);
   throwIfCancelled(options.signal);
@@ -90,6 +89,16 @@ export async function eraseEach<Result extends { ok: boolean }>(
   );
 }
 
+function planEach<Result extends { ok: boolean }>(
+  targets: readonly Target[],
+  job: EraseJob<Result>,
+): { target: Target; geometry: Geometry; work: Work<Result> }[] {
+  return targets.map((target, index) => {
+    const { size, sectorSize } = target.drive ?? job.imageGeometry?.() ?? geometryOfImage(target);
+    return { target, geometry: { size, sectorSize }, work: job.plan({ size, sectorSize }, target, index) };
+  });
+}
+
 function geometryOfImage(target: Target): Geometry {
   if (!target.exists) throw new Refusal(`${target.path} was not found. Name a drive or an existing image.`);
   return { size: target.size - (target.size % 512), sectorSize: 512 };
@@ -98,7 +107,7 @@ function geometryOfImage(target: Target): Geometry {
 async function runOn<Result extends { ok: boolean }>(
   medium: Medium,
   planned: Geometry,
-  work: (medium: Medium, task: Task) => Promise<Result>,
+  work: Work<Result>,
   task: Task,
 ): Promise<Outcome<Result>> {
   const { target } = medium;

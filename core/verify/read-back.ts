@@ -7,7 +7,7 @@ import { type Disk, sliceDisk } from '../disk/disk';
 import type { BootEntry } from '../formats/boot-config/model';
 import { parseConfig } from '../formats/boot-config/parse';
 import { configDigest } from '../formats/config-digest';
-import type { Manifest } from '../formats/manifest';
+import { type Manifest, parseManifest } from '../formats/manifest';
 import { RECEIPTS_PATH } from '../formats/receipts';
 import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
 import { ENTRIES_FOLDER, JOURNAL_PATH, MANIFEST_PATH, RECORD_PATH } from '../stick/paths';
@@ -69,8 +69,10 @@ export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
   const readings: Reading[] = [];
   let manifest: Manifest | undefined;
   const planFiles = async (): Promise<Check[]> => {
-    found.manifestDigest = await stick.read(MANIFEST_PATH, sha256);
-    manifest = await stick.manifest();
+    manifest = await stick.read(MANIFEST_PATH, (bytes) => {
+      found.manifestDigest = sha256(bytes);
+      return parseManifest(bytes);
+    });
     const esp = { source: sliceDisk(disk, stick.espPartition), volume: stick.esp };
     readings.push(await planFileChecks('files', esp, manifest, [MANIFEST_PATH, RECEIPTS_PATH]));
     if (!manifest.has(RECORD_PATH)) throw new FormatError(`${MANIFEST_PATH} does not list ${RECORD_PATH}.`);

@@ -2,6 +2,7 @@ import { createHash, type Hash } from 'node:crypto';
 import type { Meter } from '../base/progress';
 import { KiB, MiB, roundDown, roundUp } from '../base/sizes';
 import { withAlignedBuffers } from '../disk/aligned-buffer';
+import { sha256 } from '../disk/digest';
 import type { Disk } from '../disk/disk';
 import type { Extent } from '../disk/extent';
 
@@ -27,26 +28,26 @@ export function streamExtents(
   return withAlignedBuffers(CHUNKS, CHUNK_BYTES, async (buffers) => {
     const chunks = new ChunkWriter(disk, buffers, meter, gaps === 'free' ? MAX_GAP_BYTES : 0);
     const digests = new Map<string, string>();
-    let hashBehind = (): void => {};
 
     const copy = async ({ offset, content, path }: Extent): Promise<void> => {
-      const hash: Hash | undefined = path === undefined ? undefined : createHash('sha256');
+      let hash: Hash | undefined;
+      let last: Buffer | undefined;
       const source = await content.open();
       try {
         for (let done = 0; done < content.size; ) {
           const part = await chunks.claim(offset + done, content.size - done);
           const reading = source.read(part, done);
-          hashBehind();
+          if (last && path !== undefined) hash = (hash ?? createHash('sha256')).update(last);
           await reading;
-          hashBehind = () => hash?.update(part);
+          last = part;
           done += part.length;
         }
       } finally {
         await source.close();
       }
-      hashBehind();
-      hashBehind = () => {};
-      if (hash) digests.set(path as string, hash.digest('hex'));
+      if (path === undefined) return;
+      last ??= Buffer.alloc(0);
+      digests.set(path, hash?.update(last).digest('hex') ?? sha256(last));
     };
 
     try {
