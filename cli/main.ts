@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
-import { Refusal } from '../core/base/errors';
+import { codeOf, Failure, Refusal } from '../core/base/errors';
 import { VERSION } from '../core/base/installation';
+import { causeOf } from '../core/disk/host-file';
 import { addCreate } from './commands/create';
 import { addDrives, addEject } from './commands/drives';
 import { addExport } from './commands/export';
@@ -21,7 +22,11 @@ process.env.UV_THREADPOOL_SIZE ??= '32';
 setFlagsFromString('--heap-growing-percent=30');
 
 // A reader that stops early, as `head` does, is no reason to abandon a stick half written.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+process.stderr.on('error', () => {});
+process.stdout.on('error', (error) => {
+  if (codeOf(error) === 'EPIPE' || process.exitCode) return;
+  reportError(new Failure(`The result could not be printed: ${causeOf(error)}.`), false);
+});
 
 const program = new Command('bootproof')
   .description('Makes UEFI boot sticks and proves that they boot.')
@@ -60,5 +65,7 @@ program.parseAsync().catch((error: unknown) => {
   process.exitCode = ExitCode.refused;
   if (error.code === 'commander.help') return;
   const cause = error.message.replace(/^error: /, '').replace('\n', ' ');
-  reportError(new Refusal(`${cause} (see --help)`), process.argv.includes('--json'));
+  const swallowed = error.code === 'commander.missingArgument' && process.argv.includes('--to');
+  const advice = swallowed ? 'put it before --to, which takes every name after it' : 'see --help';
+  reportError(new Refusal(`${cause} (${advice})`), process.argv.includes('--json'));
 });

@@ -1,10 +1,9 @@
-import { constants } from 'node:fs';
-import { access, readFile, stat, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { readFile, writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import { ARCHITECTURES, type Architecture } from '../../core/base/architecture';
 import { Failure, Refusal } from '../../core/base/errors';
 import { causeOf } from '../../core/disk/host-file';
+import { checkOutputFile } from '../output-file';
 import { printEnrolment } from '../print/enrolment';
 import { printReport } from '../print/report';
 import { define, ExitCode } from '../run';
@@ -37,7 +36,7 @@ export function addVerify(program: Command): void {
 
   define<Flags, [string]>(withMachineFlags(command), async ([path], flags, run) => {
     const { verifyStick } = await import('../../core/jobs/verify');
-    for (const output of [flags.report, flags.screenshot]) if (output !== undefined) await checkOutput(output, path);
+    for (const output of [flags.report, flags.screenshot]) if (output !== undefined) await checkOutputFile(output);
     const report = await verifyStick({ path }, { ...flags, ...run, secureBoot: await secureBootOf(flags) });
 
     if (flags.report !== undefined) {
@@ -89,15 +88,4 @@ async function secureBootOf({ secureBoot, certificate }: MachineFlags): Promise<
   } catch (error) {
     throw new Refusal(`The certificate ${certificate} cannot be read: ${causeOf(error)}.`);
   }
-}
-
-/** A slip of the shell's completion must not put a report over a drive, or over the image that it is about. */
-async function checkOutput(output: string, target: string): Promise<void> {
-  const [existing, checked] = await Promise.all([output, target].map((path) => stat(path).catch(() => undefined)));
-  if (existing && (!existing.isFile() || (existing.dev === checked?.dev && existing.ino === checked.ino))) {
-    throw new Refusal(`${output} cannot take the result. Name a file of its own.`);
-  }
-  await access(existing ? output : dirname(output), constants.W_OK).catch((error) => {
-    throw new Refusal(`${output} cannot be written: ${causeOf(error)}.`);
-  });
 }

@@ -83,7 +83,7 @@ function checkEntry(entry: RecipeEntry, note: Note): void {
     'id',
     ID.test(entry.id)
       ? nameProblem(entry.id)
-      : 'An id has up to 64 letters, digits, "-", "_" or ".", and starts with a letter or a digit.',
+      : 'An id has up to 64 letters, digits, "-", "_", "+" or ".", and starts with a letter, a digit or "_".',
   );
 
   const [kind, second] = KINDS.filter((key) => entry[key] !== undefined);

@@ -7,6 +7,7 @@ export const ENTRIES_FOLDER = '/loader/entries';
 export const PAYLOADS_FOLDER = '/boot';
 export const OWN_FOLDER = '/bootproof';
 export const DRIVERS_FOLDER = `${OWN_FOLDER}/drivers`;
+export const VOLUMES_FOLDER = `${OWN_FOLDER}/volumes`;
 export const RECORD_PATH = `${OWN_FOLDER}/stick.json`;
 export const MANIFEST_PATH = `${OWN_FOLDER}/SHA256SUMS`;
 /** Present only while an update is under way. */
@@ -18,7 +19,7 @@ export function entryPath(id: string): string {
 }
 
 export function volumeManifestPath(partitionGuid: string): string {
-  return `${OWN_FOLDER}/volumes/${partitionGuid}.sha256`;
+  return `${VOLUMES_FOLDER}/${partitionGuid}.sha256`;
 }
 
 /** What firmware starts from removable media: the loader, or shim. */

@@ -9,6 +9,7 @@ import { ImageFile } from '../disk/image-file';
 import type { AccessMode } from '../drives/drive';
 import { openDrives } from '../drives/open';
 import { detectSectorSize } from '../formats/gpt/read';
+import { lockImage } from './image-lock';
 import type { Target } from './target';
 
 /** An open target. */
@@ -64,11 +65,15 @@ async function openImage(target: Target, mode: AccessMode): Promise<Medium> {
   const file = await open(target.path, mode === 'read' ? 'r' : 'r+').catch((error) => {
     throw new Refusal(`${target.path} cannot be opened: ${causeOf(error)}.`);
   });
+  let unlock: (() => void) | undefined;
   try {
+    if (mode !== 'read') unlock = await lockImage(file, target.path);
     const disk = new ImageFile(file, target.path, (await file.stat()).size, 512);
     disk.sectorSize = await detectSectorSize(disk);
-    return { target, disk, blank: false, resize: (size) => disk.resize(size), close: () => disk.close() };
+    const close = (): Promise<void> => disk.close().finally(unlock);
+    return { target, disk, blank: false, resize: (size) => disk.resize(size), close };
   } catch (error) {
+    unlock?.();
     await file.close();
     throw error;
   }

@@ -7,6 +7,7 @@ import { VolumeFull } from '../formats/fat/edited-table';
 import { FatEditor } from '../formats/fat/editor';
 import { storedLabel } from '../formats/fat/names';
 import { readGpt } from '../formats/gpt/read';
+import { faultOfTable } from '../formats/gpt/table';
 import { checkDownloads } from '../plan/downloads';
 import { type GatherOptions, gatherContents } from '../plan/gather';
 import { makeStamp, type Stamp } from '../plan/stamp';
@@ -46,6 +47,9 @@ export async function planUpdate(
   if (loaded.recipe.loader === false) {
     throw new RecipeError([{ key: 'loader', message: 'An update cannot take the loader away. Use `create`.' }]);
   }
+  const fault = faultOfTable(stick.table, stick.disk);
+  if (fault)
+    throw new Refusal(`${task.target} cannot be updated. ${fault} Mend that, or write it anew with \`create\`.`);
   const stamp = makeStamp();
   const editor = await openEditor(stick, stamp);
   const holdings = await Holdings.read(stick, task);

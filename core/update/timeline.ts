@@ -1,4 +1,5 @@
 import { FormatError } from '../base/errors';
+import { roundDown } from '../base/sizes';
 import { contentOfBytes } from '../disk/content';
 import type { Extent } from '../disk/extent';
 import type { FatEditor } from '../formats/fat/editor';
@@ -58,7 +59,10 @@ export class Timeline {
   }
 
   private writeTables(primaryFirst: boolean): void {
-    const { disk, table } = this.stick;
+    const { table } = this.stick;
+    const { size, sectorSize } = this.stick.disk;
+    // An image may end in part of a sector.
+    const disk = { size: roundDown(size, sectorSize), sectorSize };
     const { primary, backup } = encodeTable({ ...table, partitions: this.partitions }, disk);
     const copies = [
       { offset: disk.size - backup.length, content: contentOfBytes('the backup GPT', backup) },

@@ -4,6 +4,7 @@ import { type Content, withContent } from '../disk/content';
 import { sliceDisk } from '../disk/disk';
 import type { BootEntry } from '../formats/boot-config/model';
 import { type FatVolume, openFat } from '../formats/fat/volume';
+import type { Manifest } from '../formats/manifest';
 import { describeProgram, type Program } from '../formats/pe/program';
 import type { EntryProgram } from '../secure-boot/forecast';
 import { findFile, type Stick } from '../stick/stick';
@@ -12,6 +13,7 @@ import { findFile, type Stick } from '../stick/stick';
 export async function checkEntries(
   stick: Stick,
   entries: readonly BootEntry[],
+  manifest: Manifest | undefined,
 ): Promise<{ checks: Check[]; programs: EntryProgram[] }> {
   const checks: Check[] = [];
   const programs: EntryProgram[] = [];
@@ -27,12 +29,17 @@ export async function checkEntries(
 
     let path = entry.linux ?? entry.efi ?? '';
     try {
+      if (path === '') throw new FormatError('Its config names no kernel and no program.');
       const { content, architecture } = await loadableProgram(volume, path, entry.architecture);
       const message = `${name} starts ${path} (${architecture}).`;
       const program = { id: entry.id, path, content, volume: entry.volume, devicetree: entry.devicetree };
-      for (path of [...entry.initrd, ...(entry.devicetree ? [entry.devicetree] : [])]) await presentFile(volume, path);
+      const files = [content];
+      for (path of [...entry.initrd, ...(entry.devicetree ? [entry.devicetree] : [])]) {
+        files.push(await presentFile(volume, path));
+      }
       programs.push(program);
-      checks.push({ id, status: 'pass', message });
+      const unlisted = volume === stick.esp && files.find((file) => manifest?.has(file.name) === false);
+      checks.push(unlisted ? unvouched(id, name, unlisted.name) : { id, status: 'pass', message });
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
       const advice = 'Correct the entry and update the stick, or write it again.';
@@ -40,6 +47,11 @@ export async function checkEntries(
     }
   }
   return { checks, programs };
+}
+
+function unvouched(id: string, name: string, path: string): Check {
+  const message = `${name} needs ${path}, which the manifest does not list, so it cannot be told to be whole.`;
+  return { id, status: 'warn', message, path, advice: "Name the file's original in the recipe, and update the stick." };
 }
 
 export async function loadableProgram(

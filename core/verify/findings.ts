@@ -1,8 +1,11 @@
 import type { Check, Status } from '../base/check';
 import { Refusal } from '../base/errors';
+import { RECEIPTS_PATH } from '../formats/receipts';
 
 export const WRITE_AGAIN =
   'Write the stick again. If it fails the same way, run the capacity test or replace the stick.';
+
+export const RECEIPTS_READ_ONLY = `${RECEIPTS_PATH} is marked read-only, so the loader can leave no receipt. Clear that mark.`;
 
 /** A ruined volume could otherwise fill a report with a hundred thousand lines. */
 const MAX_LISTED = 20;

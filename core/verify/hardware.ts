@@ -1,7 +1,7 @@
 import type { Check } from '../base/check';
 import { Refusal } from '../base/errors';
 import { RECEIPTS_PATH, readReceipts } from '../formats/receipts';
-import { count, worstOf } from './findings';
+import { count, RECEIPTS_READ_ONLY, worstOf } from './findings';
 import type { ReadBack } from './read-back';
 import { summarise } from './receipt-summary';
 import type { ReceiptSummary } from './report';
@@ -72,12 +72,11 @@ async function receiptsOn(today: ReadBack): Promise<{ receipts: ReceiptSummary[]
   if (!today.stick || today.record?.withoutLoader) return { receipts: [] };
   try {
     const { receipts, damagedSlots } = await today.stick.read(RECEIPTS_PATH, readReceipts);
+    const torn = `${count(damagedSlots, 'receipt')} could not be read, as after a power cut during a boot.`;
+    const readOnly = (await today.stick.esp.find(RECEIPTS_PATH))?.isReadOnly;
     return {
       receipts: receipts.map((receipt) => summarise(receipt, today)),
-      damage:
-        damagedSlots > 0
-          ? `${count(damagedSlots, 'receipt')} could not be read, as after a power cut during a boot.`
-          : undefined,
+      damage: readOnly ? RECEIPTS_READ_ONLY : damagedSlots > 0 ? torn : undefined,
     };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

@@ -43,6 +43,8 @@ async function planPartition(id: string, stick: Stick, { guid, kind, name }: Par
   const partition = stick.partition(guid);
   if (kind === 'data') return settled(await checkDataPartition(id, stick, partition));
   if (!partition) throw new FormatError(`The partition of ${name} is gone from the table.`);
+  if (partition.offset + partition.size > stick.disk.size)
+    throw new FormatError(`The partition of ${name} is cut short.`);
   const source = sliceDisk(stick.disk, partition);
 
   if (kind === 'windows') {

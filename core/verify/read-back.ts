@@ -10,7 +10,16 @@ import { configDigest } from '../formats/config-digest';
 import { type Manifest, parseManifest } from '../formats/manifest';
 import { RECEIPTS_PATH } from '../formats/receipts';
 import { type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
-import { ENTRIES_FOLDER, JOURNAL_PATH, MANIFEST_PATH, RECORD_PATH } from '../stick/paths';
+import { isLitter } from '../stick/litter';
+import {
+  ENTRIES_FOLDER,
+  JOURNAL_PATH,
+  MANIFEST_PATH,
+  PARTITION_DIGESTS_PATH,
+  RECORD_PATH,
+  SETTINGS_PATH,
+  VOLUMES_FOLDER,
+} from '../stick/paths';
 import { entriesWithoutLoader, type StickRecord } from '../stick/record';
 import { Stick } from '../stick/stick';
 import { checkEntries } from './entry-checks';
@@ -75,7 +84,8 @@ export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
     });
     const esp = { source: sliceDisk(disk, stick.espPartition), volume: stick.esp };
     readings.push(await planFileChecks('files', esp, manifest, [MANIFEST_PATH, RECEIPTS_PATH]));
-    if (!manifest.has(RECORD_PATH)) throw new FormatError(`${MANIFEST_PATH} does not list ${RECORD_PATH}.`);
+    const unlisted = await unlistedOwnFile(stick, manifest);
+    if (unlisted) throw new FormatError(`${MANIFEST_PATH} does not list ${unlisted}.`);
     return [];
   };
   const planPartitions = async (): Promise<Check[]> => {
@@ -95,7 +105,7 @@ export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
     if (manifest) found.checks.push(...(await checkLoader(stick, manifest)));
     await attempt('config', () => checkConfig(stick, found));
   }
-  const { checks, programs } = await checkEntries(stick, found.entries);
+  const { checks, programs } = await checkEntries(stick, found.entries, manifest);
   found.checks.push(...checks);
 
   await attempt('secure-boot', async () => {
@@ -104,6 +114,16 @@ export async function readBack(disk: Disk, task: Task): Promise<ReadBack> {
     return forecast.checks;
   });
   return found;
+}
+
+/** Only we put these there, so one that the manifest lacks means that lines of it are lost. */
+async function unlistedOwnFile(stick: Stick, manifest: Manifest): Promise<string | undefined> {
+  if (!manifest.has(RECORD_PATH)) return RECORD_PATH;
+  const volumes = (await stick.esp.list(VOLUMES_FOLDER)).map(({ path }) => path).filter((path) => !isLitter(path));
+  for (const path of [SETTINGS_PATH, PARTITION_DIGESTS_PATH, ...volumes]) {
+    if (!manifest.has(path) && (await stick.find(path))) return path;
+  }
+  return undefined;
 }
 
 async function checkConfig(stick: Stick, found: ReadBack): Promise<Check[]> {

@@ -4,22 +4,43 @@ import { formatSize } from '../base/sizes';
 import { type Disk, readBytes } from '../disk/disk';
 import { GPT_PROTECTIVE, MBR_BYTES, parseMbr } from '../formats/gpt/mbr';
 import { type Gpt, readGpt } from '../formats/gpt/read';
+import { faultOfTable, NO_BLOCK_IO_PROTOCOL, PartitionType } from '../formats/gpt/table';
 import { count, WRITE_AGAIN } from './findings';
 
 export async function checkTables(disk: Disk): Promise<Check[]> {
   const gpt = await readGpt(disk);
-  return [await checkProtectiveMbr(disk), checkPrimary(gpt), checkBackup(gpt, disk)];
+  return [await checkProtectiveMbr(disk), checkPrimary(gpt), checkBackup(gpt, disk), ...checkPartitions(gpt, disk)];
 }
 
 function fail(id: string, message: string): Check {
   return { id, status: 'fail', message, advice: WRITE_AGAIN };
 }
 
+function warn(id: string, message: string): Check {
+  return { id, status: 'warn', message, advice: 'Unless you meant this, write the stick again.' };
+}
+
+function checkPartitions({ table }: Gpt, disk: Disk): Check[] {
+  const id = 'gpt-partitions';
+  const [boot] = table?.partitions ?? [];
+  if (!table || !boot) return [];
+  const hidden = table.partitions.findIndex(({ attributes = 0n }) => attributes & NO_BLOCK_IO_PROTOCOL);
+  const fault = faultOfTable(table, disk);
+  if (fault) return [fail(id, fault)];
+  if (hidden >= 0)
+    return [(hidden === 0 ? fail : warn)(id, `Partition ${hidden + 1} is marked as hidden from firmware.`)];
+  if (boot.type === PartitionType.esp || boot.type === PartitionType.basicData) return [];
+  return [warn(id, `Partition 1 has the type ${boot.type}, in which some firmware does not look for a loader.`)];
+}
+
 async function checkProtectiveMbr(disk: Disk): Promise<Check> {
   const records = disk.size < MBR_BYTES ? [] : parseMbr(await readBytes(disk, 0, MBR_BYTES), disk.sectorSize);
-  return records?.some(({ type, offset }) => type === GPT_PROTECTIVE && offset === disk.sectorSize)
+  if (!records?.some(({ type, offset }) => type === GPT_PROTECTIVE && offset === disk.sectorSize)) {
+    return fail('mbr', 'The protective MBR is missing, and without it firmware ignores the GPT.');
+  }
+  return records.length === 1
     ? { id: 'mbr', status: 'pass', message: 'The protective MBR is in place.' }
-    : fail('mbr', 'The protective MBR is missing, and without it firmware ignores the GPT.');
+    : warn('mbr', 'The MBR lists partitions of its own, which some systems use in place of those of the GPT.');
 }
 
 function checkPrimary({ primary }: Gpt): Check {

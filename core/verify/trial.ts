@@ -5,6 +5,7 @@ import { joinPieces, readBytes, sliceDisk } from '../disk/disk';
 import { OverlayDisk } from '../disk/overlay-disk';
 import { blankReceipts, RECEIPTS_PATH, type Receipt, readReceipts } from '../formats/receipts';
 import type { Stick } from '../stick/stick';
+import { RECEIPTS_READ_ONLY } from './findings';
 
 /** A copy-on-write view of a stick in which the loader is asked to start one entry and leave a receipt. */
 export interface Trial {
@@ -19,6 +20,7 @@ export async function prepareTrial(stick: Stick, entry: string | undefined): Pro
   const file = await stick.esp.find(RECEIPTS_PATH);
   if (file?.size !== request.length)
     throw new FormatError(`${RECEIPTS_PATH} is missing or cut, so the loader can leave no receipt.`);
+  if (file.isReadOnly) throw new FormatError(RECEIPTS_READ_ONLY);
 
   const disk = new OverlayDisk(stick.disk);
   const esp = sliceDisk(disk, stick.espPartition);

@@ -4,6 +4,7 @@ import type { Meter } from '../base/progress';
 import { formatSize, sum } from '../base/sizes';
 import { digestRanges } from '../disk/digest';
 import type { ByteSource, Range } from '../disk/disk';
+import { isConfigPath } from '../formats/boot-config/model';
 import { checkFat } from '../formats/fat/check';
 import type { FatVolume } from '../formats/fat/volume';
 import type { Manifest } from '../formats/manifest';
@@ -37,7 +38,10 @@ export async function planFileChecks(
 ): Promise<Reading> {
   const findings: Omit<Check, 'id'>[] = [];
   const fail = (path: string, what: string): void => {
-    findings.push({ status: 'fail', message: `${path} ${what}`, path, advice: WRITE_AGAIN });
+    const advice = isConfigPath(path)
+      ? `If you edited it, export the stick and update it with that. Otherwise: ${WRITE_AGAIN}`
+      : WRITE_AGAIN;
+    findings.push({ status: 'fail', message: `${path} ${what}`, path, advice });
   };
 
   const paths: string[] = [];
@@ -85,7 +89,8 @@ function checkExtraFiles(id: string, volume: FatVolume, isKnown: (path: string) 
     const findings: Omit<Check, 'id'>[] = [];
     for await (const { path, isDirectory } of volume.walk()) {
       if (isDirectory || isKnown(path) || isLitter(path)) continue;
-      const advice = 'No check covers this file. Delete it if it should not go out with the stick.';
+      const advice =
+        'No check covers this file. Unless an entry needs it or it should go out with the stick, delete it.';
       findings.push({ status: 'warn', message: `${path} was added after the stick was written.`, path, advice });
     }
     return findingsOr(id, findings, 'No other files have been added.');

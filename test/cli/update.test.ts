@@ -1,7 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { loadRecipe, updateStick } from '../../core';
+import { MiB } from '../../core/base/sizes';
 import { bootproof, bootproofJson, makeStick, saveRecipe } from '../rigs/cli';
-import { readFromStick, writeToStick } from '../rigs/judges';
+import { partitionsOf, readFromStick, resize, writeToStick } from '../rigs/judges';
 import { scratch } from '../rigs/scratch';
+import { run, sha256 } from '../rigs/tools';
 
 test('export prints a recipe, and update shows its changes and needs --yes to make them', () => {
   const folder = scratch();
@@ -33,4 +37,35 @@ test('update exits 1 when the stick fails its read-back', () => {
     status: 1,
     stdout: expect.stringContaining('/notes.txt'),
   });
+});
+
+test.each([
+  ['is cut short', (image) => resize(image, 60 * MiB), 'cut short'],
+  [
+    'has two partitions with one GUID',
+    (image) => run('sgdisk', ['-u', `2:${partitionsOf(image)[0].guid}`, image]),
+    'GUID',
+  ],
+])('update refuses a stick that %s, and leaves it as it is', (_, damage, cause) => {
+  const folder = scratch();
+  const image = makeStick(folder, { data: true });
+  damage(image);
+  const before = sha256(readFileSync(image));
+  const { status, stderr } = bootproof(['update', saveRecipe(folder, { timeout: 9 }), '--on', image, '--yes']);
+  expect([status, stderr, sha256(readFileSync(image))]).toEqual([2, expect.stringContaining(cause), before]);
+});
+
+test('a second update of an image is refused while the first is under way', async () => {
+  const folder = scratch();
+  const image = makeStick(folder);
+  const second = () => bootproof(['update', saveRecipe(folder, { timeout: 2 }, 'second.json'), '--on', image, '--yes']);
+  const meanwhile = [];
+  const confirm = async () => void meanwhile.push(second());
+  await updateStick(await loadRecipe(saveRecipe(folder, { timeout: 1 })), { path: image }, { confirm });
+  expect(meanwhile[0]).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('being changed by another program'),
+  });
+  expect(readFromStick(image, '/loader/loader.conf')).toContain('timeout 1');
+  expect(second().status).toBe(0);
 });

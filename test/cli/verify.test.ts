@@ -1,11 +1,11 @@
-import { copyFileSync, readFileSync, statSync } from 'node:fs';
+import { closeSync, copyFileSync, openSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { MiB } from '../../core/base/sizes';
 import { verifyStick } from '../../core/jobs/verify';
 import { bootproof, bootproofJson, factsProgram, makeStick } from '../rigs/cli';
 import { debianFile } from '../rigs/debian';
-import { bytesAt, flipByte, readFromStick, resize, volumeAt, writeToStick } from '../rigs/judges';
+import { bytesAt, flipByte, partitionsOf, readFromStick, resize, volumeAt, writeToStick } from '../rigs/judges';
 import { scratch } from '../rigs/scratch';
 import { run, seededBytes, sha256 } from '../rigs/tools';
 
@@ -66,6 +66,26 @@ describe('a stick that has been used', () => {
     return image;
   };
 
+  const inBothBootSectors = (image, offset, mask) =>
+    [0, 6].map((sector) => flipByte(image, MiB + sector * 512 + offset, mask));
+  const unlist = (image, name) => {
+    const lines = readFromStick(image, '/bootproof/SHA256SUMS').split('\n');
+    writeToStick(image, '/bootproof/SHA256SUMS', lines.filter((line) => !line.endsWith(name)).join('\n'));
+  };
+  const addTwin = (image) => {
+    resize(image, 100 * MiB);
+    run('sgdisk', ['-e', '-n', '2:0:+1M', '-u', `2:${partitionsOf(image)[0].guid}`, image]);
+  };
+
+  test('does not call an entry sound whose file the manifest does not list', () => {
+    const image = used();
+    unlist(image, 'machine-facts-x64.efi');
+    expect(withStatus(bootproofJson(['verify', image]).json, 'warn').map(({ id }) => id)).toEqual([
+      'files-extra',
+      'entry:facts',
+    ]);
+  });
+
   test('says that the higher levels were skipped, not passed', () => {
     const { status, json } = bootproofJson(['verify', fresh]);
     expect([status, json.levels, json.receipts]).toEqual([
@@ -97,6 +117,13 @@ describe('a stick that has been used', () => {
   test.each([
     ['another file', (image) => writeToStick(image, '/holiday.jpg', 'x'), '/holiday.jpg was added'],
     ["Linux's dirty flag", (image) => flipByte(image, MiB + 65), /dirty|eject|unmount/i],
+    ['a boot partition of another type', (image) => run('sgdisk', ['-t', '1:8300', image]), 'has the type 0fc63daf'],
+    ['a hybrid MBR', (image) => run('sgdisk', ['-h', '1', image]), 'partitions of its own'],
+    [
+      'read-only receipts',
+      (image) => run('mattrib', ['-i', volumeAt(image), '+r', '::/bootproof/receipts.bin']),
+      'read-only',
+    ],
     ['a copy onto a larger drive', (image) => resize(image, 100 * MiB), 'before the end'],
   ])('warns of %s, with exit 0', (_, use, warning) => {
     const image = used();
@@ -118,6 +145,20 @@ describe('a stick that has been used', () => {
       'SHA256SUMS is missing',
     ],
     ['an emptied manifest', (image) => writeToStick(image, '/bootproof/SHA256SUMS', ''), 'does not list'],
+    [
+      'a manifest that has lost a line of ours',
+      (image) => unlist(image, 'loader.conf'),
+      'does not list /loader/loader.conf',
+    ],
+    [
+      'a partition that is hidden from firmware',
+      (image) => run('sgdisk', ['-A', '1:set:1', image]),
+      'hidden from firmware',
+    ],
+    ['two partitions with one GUID', addTwin, 'Partition 2 has the GUID of an earlier one'],
+    ['a later version of FAT32', (image) => inBothBootSectors(image, 42, 1), 'a version of FAT32'],
+    ['FATs that are not mirrored', (image) => inBothBootSectors(image, 40, 0x80), 'Only one FAT'],
+    ['a boot sector without a jump', (image) => inBothBootSectors(image, 0, 0xff), 'start with a jump'],
     ['a cut image', (image) => resize(image, 20 * MiB), 'cut short'],
     ['an image of zeros', (image) => [0, 40 * MiB].map((size) => resize(image, size)), 'not a Bootproof stick'],
     ['an empty file', (image) => resize(image, 0), 'not a Bootproof stick'],
@@ -186,8 +227,21 @@ describe('a report', () => {
     expect(page).not.toMatch(/<img|<script|https?:/);
   });
 
-  test('is never saved over the stick', () => {
-    expect(bootproof(['verify', image, '--report', image]).status).toBe(2);
-    expect(bootproof(['verify', image]).status).toBe(0);
+  test('replaces an earlier report, and never a stick or a recipe', () => {
+    for (const name of ['again.json', 'again.json', 'again.html', 'again.html']) {
+      expect(bootproof(['verify', image, '--report', join(folder, name)]).status).toBe(0);
+    }
+    for (const path of [image, makeStick(scratch()), join(folder, 'recipe.json')]) {
+      const before = sha256(readFileSync(path));
+      for (const flag of ['--report', '--screenshot']) expect(bootproof(['verify', image, flag, path]).status).toBe(2);
+      expect(sha256(readFileSync(path))).toBe(before);
+    }
+  });
+
+  test('that cannot be printed is an error', () => {
+    const full = openSync('/dev/full', 'w');
+    const { status, stderr } = bootproof(['verify', image, '--json'], { stdio: ['ignore', full, 'pipe'] });
+    closeSync(full);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('could not be printed: the disk is full')]);
   });
 });

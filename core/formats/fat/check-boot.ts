@@ -9,6 +9,7 @@ import {
   FS_INFO_SIGNATURES,
   fsInfo,
   MOUNTED_FLAG,
+  NO_MIRRORING,
   UNKNOWN_COUNT,
 } from './structures';
 import type { TableScan } from './table-scan';
@@ -24,8 +25,16 @@ export async function checkBootRecord(volume: FatVolume, tables: TableScan, find
   if (tables.heads.some(([media]) => (media & 0xff) !== boot.BPB_Media)) {
     findings.fail('A FAT and the boot sector name different media types.');
   }
+  if (boot.BPB_Media !== 0xf0 && boot.BPB_Media < 0xf8) findings.fail('The boot sector names no valid media type.');
+  if (![0xeb, 0xe9].includes(boot.BS_jmpBoot.readUInt8())) {
+    findings.fail('The boot sector does not start with a jump, without which some drivers pass it over.');
+  }
   if (geometry.bits !== 32) return;
 
+  // EDK II, which most firmware is made from, refuses both.
+  if (boot.BPB_FSVer !== 0) findings.fail('The boot sector names a version of FAT32 that firmware does not read.');
+  if (boot.BPB_ExtFlags & NO_MIRRORING)
+    findings.fail('Only one FAT is marked as in use, which firmware does not accept.');
   if (geometry.clusterCount < MIN_FAT32_CLUSTERS) {
     findings.fail(`The volume has ${geometry.clusterCount} clusters, too few for firmware to take it for FAT32.`);
   }

@@ -35,6 +35,7 @@ export interface FatEntry extends Pointer {
   path: string;
   /** As stored: eleven characters. */
   shortName: string;
+  isReadOnly: boolean;
   writeDate: number;
   writeTime: number;
   /** Its slots in its directory: the long name starts at `firstSlot`, and the short entry is at `slot`. */
@@ -177,6 +178,7 @@ function addShortEntry(
       isDirectory,
       firstCluster,
       size: fields.DIR_FileSize,
+      isReadOnly: (DIR_Attr & Attribute.readOnly) !== 0,
       writeDate: fields.DIR_WrtDate,
       writeTime: fields.DIR_WrtTime,
       firstSlot,

@@ -93,7 +93,14 @@ export const longEntry = struct('long-name entry', {
   LDIR_Name3: raw(4, 'utf16le'),
 });
 
-export const Attribute = { volumeId: 0x08, directory: 0x10, archive: 0x20, longName: 0x0f, longNameMask: 0x3f };
+export const Attribute = {
+  readOnly: 0x01,
+  volumeId: 0x08,
+  directory: 0x10,
+  archive: 0x20,
+  longName: 0x0f,
+  longNameMask: 0x3f,
+};
 
 export const SLOT_BYTES = 32;
 export const MAX_DIRECTORY_SLOTS = 65_536;

@@ -52,7 +52,7 @@ export class FatVolume {
   ) {
     this.table = new AllocationTable(source, geometry);
     const firstCluster = typeof geometry.root === 'number' ? geometry.root : 0;
-    const unused = { size: 0, writeDate: 0, writeTime: 0, firstSlot: 0, slot: 0 };
+    const unused = { size: 0, isReadOnly: false, writeDate: 0, writeTime: 0, firstSlot: 0, slot: 0 };
     this.root = { name: '', path: '/', shortName: '', isDirectory: true, firstCluster, ...unused };
   }
 

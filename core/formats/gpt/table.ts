@@ -1,10 +1,13 @@
 /// <reference path="./gpt-package.d.ts" />
 import GPT from 'gpt';
-import { MiB, roundDown } from '../../base/sizes';
+import { formatSize, MiB, roundDown } from '../../base/sizes';
 import type { Geometry, Range } from '../../disk/disk';
 import { encodeProtectiveMbr } from './mbr';
 
 export const PARTITION_ALIGNMENT_BYTES = MiB;
+
+/** An attribute: firmware is to act as if the partition were not there. */
+export const NO_BLOCK_IO_PROTOCOL = 1n << 1n;
 
 export const PartitionType = {
   esp: 'c12a7328-f81f-11d2-ba4b-00a0c93ec93b',
@@ -39,6 +42,16 @@ const NAME_UNITS = 36;
 export function usableRange({ size, sectorSize }: Geometry): Range {
   const end = roundDown(size - GPT.TABLE_MIN_SIZE - sectorSize, PARTITION_ALIGNMENT_BYTES);
   return { offset: PARTITION_ALIGNMENT_BYTES, size: Math.max(end - PARTITION_ALIGNMENT_BYTES, 0) };
+}
+
+/** Why a table that is sound in itself does not describe this disk, as a sentence. */
+export function faultOfTable({ partitions }: PartitionTable, { size, sectorSize }: Geometry): string | undefined {
+  const needed = Math.max(0, ...partitions.map((one) => one.offset + one.size)) + GPT.TABLE_MIN_SIZE + sectorSize;
+  if (needed > size) return `The disk is cut short: its partitions need ${formatSize(needed - size)} more.`;
+  const twin = partitions.findIndex(({ guid }, index) => partitions.findIndex((one) => one.guid === guid) < index);
+  return twin < 0
+    ? undefined
+    : `Partition ${twin + 1} has the GUID of an earlier one, so either may be taken for the other.`;
 }
 
 export function encodeTable(table: PartitionTable, { size, sectorSize }: Geometry): EncodedTable {

@@ -1,0 +1,29 @@
+import { once } from 'node:events';
+import type { FileHandle } from 'node:fs/promises';
+import { createServer } from 'node:net';
+import { codeOf, Refusal } from '../base/errors';
+
+const LOCK_EX_WITHOUT_WAITING = 2 | 4;
+
+/** Keeps a second job from changing an image in place. The OS ends the lock with the process, however that ends. */
+export async function lockImage(file: FileHandle, name: string): Promise<() => void> {
+  try {
+    if (process.platform === 'win32') return await holdPipe(file);
+    const { libcFunction } = await import('../drives/posix/libc');
+    libcFunction('int flock(int descriptor, int operation)')(file.fd, LOCK_EX_WITHOUT_WAITING);
+  } catch (error) {
+    // Any other error comes from a file system that has no locks.
+    if (['EAGAIN', 'EWOULDBLOCK', 'EADDRINUSE'].includes(codeOf(error) ?? '')) {
+      throw new Refusal(`${name} is being changed by another program. Wait for that to end, and try again.`);
+    }
+  }
+  return () => {};
+}
+
+/** Windows's own locks would shut out readers too. A pipe's name can be taken only once. */
+async function holdPipe(file: FileHandle): Promise<() => void> {
+  const { dev, ino } = await file.stat({ bigint: true });
+  const pipe = createServer((socket) => socket.destroy()).listen(`\\\\.\\pipe\\bootproof-image-${dev}-${ino}`);
+  await once(pipe.unref(), 'listening');
+  return () => void pipe.close();
+}
