@@ -7,8 +7,12 @@ import { causeOf } from './host-file';
 /** Left alone, the OS would hold gigabytes in its cache and write them all at the final flush. */
 const WRITE_BEHIND_BYTES = 32 * MiB;
 
+/** Writes go on during a slow flush, until they are this far ahead of it. */
+const MAX_AHEAD_BYTES = 256 * MiB;
+
 export class ImageFile implements Disk {
   private unflushedBytes = 0;
+  private isFlushing = false;
   private flushing: Promise<void> = Promise.resolve();
 
   constructor(
@@ -34,7 +38,7 @@ export class ImageFile implements Disk {
         .bytesWritten;
     }
     this.unflushedBytes += from.length;
-    if (this.unflushedBytes >= WRITE_BEHIND_BYTES) await this.flushBehind();
+    if (this.unflushedBytes >= (this.isFlushing ? MAX_AHEAD_BYTES : WRITE_BEHIND_BYTES)) await this.flushBehind();
   }
 
   async flush(): Promise<void> {
@@ -54,7 +58,10 @@ export class ImageFile implements Disk {
   private async flushBehind(): Promise<void> {
     await this.flushing;
     this.unflushedBytes = 0;
-    this.flushing = this.explain('written', this.file.datasync());
+    this.isFlushing = true;
+    this.flushing = this.explain('written', this.file.datasync()).finally(() => {
+      this.isFlushing = false;
+    });
     this.flushing.catch(() => {}); // The next flush reports it.
   }
 

@@ -84,7 +84,7 @@ export async function compressed(cwd: string): Promise<Row[]> {
   ]) {
     const flash = `${BOOTPROOF} flash plain.img.${suffix} --to out.img --no-verify --yes`;
     const piped = `${tool} -dc plain.img.${suffix} | dd of=out.img bs=4M iflag=fullblock conv=fsync`;
-    const [ours, theirs] = await raceCommands([flash, piped], cwd, 3);
+    const [ours, theirs] = await raceCommands([flash, piped], cwd);
     const size = Math.round(statSync(join(cwd, 'plain.img')).size / MiB);
     rows.push({
       work: `\`flash\` of ${suffix}, ${size} MiB unpacked`,
@@ -99,19 +99,25 @@ export async function compressed(cwd: string): Promise<Row[]> {
 
 export async function tenTimes(cwd: string): Promise<Row[]> {
   const rows: Row[] = [];
-  const compare = async (work: string, one: string, ten: string) => {
+  const compare = async (work: string, one: string, ten: string, more: Record<string, string> = {}) => {
     const [small] = await raceCommands([createCommand(cwd, one)], cwd, 3);
     rmSync(join(cwd, 'out.img'));
     const written = await withPeakMemory(createCommand(cwd, ten), cwd);
     const read = await withPeakMemory(`${BOOTPROOF} verify out.img`, cwd);
-    const note = `peak memory ${written.peak} MiB; its read-back ${read.seconds.toFixed(1)} s and ${read.peak} MiB`;
+    const peaks = [`create ${written.peak}`, `verify ${read.peak}`];
+    for (const [name, command] of Object.entries(more))
+      peaks.push(`${name} ${(await withPeakMemory(command, cwd)).peak}`);
+    const note = `read-back ${read.seconds.toFixed(1)} s; peak MiB: ${peaks.join(', ')}`;
     rows.push({ work, beside: 'ourselves, a tenth of it', ours: written.seconds, theirs: small, target: 10, note });
     run('rm', ['-r', 'out.img', ten], { cwd });
   };
 
   writeManyFiles(join(cwd, 'files-1'), 10_000, 200 * MiB);
   writeManyFiles(join(cwd, 'files-10'), 100_000, 2000 * MiB);
-  await compare('100,000 files, 2 GiB', 'files-1', 'files-10');
+  await compare('100,000 files, 2 GiB', 'files-1', 'files-10', {
+    'both in one': `${BOOTPROOF} create files-10.json --to out.img --yes`,
+    update: `${BOOTPROOF} update files-10.json --on out.img --yes`,
+  });
 
   // Ten links to one file, so that the source is in the cache at both sizes.
   writeLargeFile(join(cwd, 'bytes-1'), 2 * GiB);
