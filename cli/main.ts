@@ -19,7 +19,7 @@ import { ExitCode, reportError } from './run';
 process.env.UV_THREADPOOL_SIZE ??= '32';
 
 // Left alone, V8 lets garbage grow to four times what is in use.
-setFlagsFromString('--heap-growing-percent=30');
+setFlagsFromString('--heap-growing-percent=20');
 
 // A reader that stops early, as `head` does, is no reason to abandon a stick half written.
 process.stderr.on('error', () => {});

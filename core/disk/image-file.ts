@@ -20,6 +20,7 @@ export class ImageFile implements Disk {
     private readonly name: string,
     public size: number,
     public sectorSize: number,
+    private readonly afterFlush?: () => Promise<void>,
   ) {}
 
   async read(into: Buffer, offset: number): Promise<void> {
@@ -59,7 +60,7 @@ export class ImageFile implements Disk {
     await this.flushing;
     this.unflushedBytes = 0;
     this.isFlushing = true;
-    this.flushing = this.explain('written', this.file.datasync()).finally(() => {
+    this.flushing = this.explain('written', this.file.datasync().then(this.afterFlush)).finally(() => {
       this.isFlushing = false;
     });
     this.flushing.catch(() => {}); // The next flush reports it.

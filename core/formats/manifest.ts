@@ -22,8 +22,9 @@ export function manifestSize(paths: Iterable<string>): number {
 export function parseManifest(bytes: Buffer): Manifest {
   const manifest: Manifest = new Map();
   for (const [sha256, name] of digestLines(bytes)) {
-    if (manifest.has(`/${name}`)) throw new FormatError(`It lists ${name} twice.`);
-    manifest.set(`/${name}`, sha256);
+    const path = ['', name].join('/');
+    if (manifest.has(path)) throw new FormatError(`It lists ${name} twice.`);
+    manifest.set(path, sha256);
   }
   return manifest;
 }
@@ -51,9 +52,13 @@ export function parsePartitionDigests(bytes: Buffer): PartitionDigest[] {
 function* digestLines(bytes: Buffer): Generator<[sha256: string, rest: string]> {
   for (let start = 0, line = 1; start < bytes.length; line++) {
     const end = bytes.indexOf('\n', start);
-    const [, sha256, rest] = /^([0-9a-f]{64}) {2}([^\n]+)$/.exec(bytes.toString('utf8', start, Math.max(end, 0))) ?? [];
-    if (!sha256 || !rest) throw new FormatError(`Line ${line} is not a SHA-256 and a name.`);
-    yield [sha256, rest];
+    // Each is decoded by itself: a part of a string would keep the whole line in memory.
+    const sha256 = bytes.toString('latin1', start, start + DIGEST_CHARACTERS);
+    const restAt = start + DIGEST_CHARACTERS + 2;
+    if (end <= restAt || !/^[0-9a-f]{64}$/.test(sha256) || bytes.toString('latin1', restAt - 2, restAt) !== '  ') {
+      throw new FormatError(`Line ${line} is not a SHA-256 and a name.`);
+    }
+    yield [sha256, bytes.toString('utf8', restAt, end)];
     start = end + 1;
   }
 }

@@ -3,6 +3,7 @@ import { constants } from 'node:fs';
 import { access, type FileHandle, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Failure, Refusal } from '../base/errors';
+import { GiB } from '../base/sizes';
 import type { Disk, Geometry } from '../disk/disk';
 import { causeOf } from '../disk/host-file';
 import { ImageFile } from '../disk/image-file';
@@ -10,7 +11,11 @@ import type { AccessMode } from '../drives/drive';
 import { openDrives } from '../drives/open';
 import { detectSectorSize } from '../formats/gpt/read';
 import { lockImage } from './image-lock';
+import { dropFromCache } from './page-cache';
 import type { Target } from './target';
+
+/** A new image up to this size may stay in the OS's cache. */
+const CACHED_BYTES = GiB;
 
 /** An open target. */
 export interface Medium {
@@ -91,7 +96,13 @@ async function beginImage(target: Target, { size, sectorSize }: Geometry): Promi
     throw new Refusal(`${target.path} cannot be written: ${causeOf(error)}.`);
   }
 
-  const disk = new ImageFile(file, target.path, 0, sectorSize);
+  const disk = new ImageFile(
+    file,
+    target.path,
+    0,
+    sectorSize,
+    size > CACHED_BYTES ? () => dropFromCache(file.fd) : undefined,
+  );
   const close = async (keep: boolean): Promise<void> => {
     try {
       await disk.close();

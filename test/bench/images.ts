@@ -84,7 +84,7 @@ export async function compressed(cwd: string): Promise<Row[]> {
   ]) {
     const flash = `${BOOTPROOF} flash plain.img.${suffix} --to out.img --no-verify --yes`;
     const piped = `${tool} -dc plain.img.${suffix} | dd of=out.img bs=4M iflag=fullblock conv=fsync`;
-    const [ours, theirs] = await raceCommands([flash, piped], cwd);
+    const [ours, theirs] = await raceCommands([flash, piped], cwd, tool === 'xz' ? 3 : undefined);
     const size = Math.round(statSync(join(cwd, 'plain.img')).size / MiB);
     rows.push({
       work: `\`flash\` of ${suffix}, ${size} MiB unpacked`,

@@ -45,12 +45,14 @@ export async function race(contenders: (() => Promise<number>)[], rounds = ROUND
   return times.map(median);
 }
 
-/** Races commands that each make `out.img`, which is removed beforehand and outside the timing. */
+/** Races commands that each make `out.img`, which is removed beforehand and outside the timing. Each timed run follows one of its own. */
 export function raceCommands(commands: string[], cwd: string, rounds = ROUNDS) {
-  const contender = (command: string) => () => {
+  const afresh = (command: string) => {
     run('rm', ['-f', 'out.img'], { cwd });
     return timed(command, cwd);
   };
+  // In a virtual machine, the memory that the run before left behind can make the next twice as fast or slow.
+  const contender = (command: string) => () => afresh(command).then(() => afresh(command));
   return race(commands.map(contender), rounds);
 }
 

@@ -32,7 +32,7 @@ export async function checkTree(
     if (directory.runs.length > 0 && !(await chains.check(folder))) continue;
 
     const isRoot = folder === volume.root;
-    checkSlots(directory, isRoot ? [] : [folder.firstCluster, parentCluster], findings);
+    checkSlots(volume, directory, isRoot ? [] : [folder.firstCluster, parentCluster], findings);
     for (const entry of directory.entries) {
       if (entry.isDirectory) folders.push({ folder: entry, parentCluster: isRoot ? 0 : folder.firstCluster });
       else await chains.check(entry);
@@ -41,7 +41,7 @@ export async function checkTree(
   return chains;
 }
 
-function checkSlots(directory: Directory, dots: readonly number[], findings: Findings): void {
+function checkSlots(volume: FatVolume, directory: Directory, dots: readonly number[], findings: Findings): void {
   const path = directory.path || '/';
   if (dots.some((cluster, slot) => directory.dots[slot] !== cluster)) {
     findings.fail(`The "." or ".." entry of the folder ${path} is missing or points elsewhere.`, { path });
@@ -52,7 +52,7 @@ function checkSlots(directory: Directory, dots: readonly number[], findings: Fin
     findings.warn(`The folder ${path} holds part of a name with no file.`, { path, mendable: true });
   for (const entry of directory.entries) {
     const twin = namesOf(entry)
-      .map((name) => directory.byName.get(name))
+      .map((name) => volume.namesIn(directory).get(name))
       .find((found) => found !== entry);
     if (twin) findings.fail(`${entry.path} and ${twin.path} answer to the same name.`, { path: entry.path });
     if (entry.isDirectory && entry.size !== 0)

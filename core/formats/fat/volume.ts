@@ -17,12 +17,15 @@ const MAX_ENTRIES = 1_000_000;
 const MAX_DIRECTORIES_BYTES = 4 * GiB;
 const MAX_PATH_UNITS = 4096;
 
+// An index of names takes as much memory as its folder's entries. That of a small folder is quick to make again.
+const SMALL_FOLDER_ENTRIES = 512;
+const MAX_SMALL_INDEXES = 64;
+
 export interface Directory extends Listing {
   /** `''` for the root. */
   path: string;
   /** Empty for the root of FAT12 and FAT16. */
   runs: Run[];
-  byName: Map<string, FatEntry>;
 }
 
 /** Opens FAT12, FAT16 or FAT32 for reading. */
@@ -42,6 +45,8 @@ export class FatVolume {
   readonly root: FatEntry;
   readonly table: AllocationTable;
   private readonly directories = new Map<FatEntry, Promise<Directory>>();
+  private readonly smallIndexes = new Map<Directory, Map<string, FatEntry>>();
+  private readonly largeIndexes = new Map<Directory, Map<string, FatEntry>>();
   private readonly directoryClusters = new Set<number>();
   private entryCount = 0;
 
@@ -62,7 +67,7 @@ export class FatVolume {
     for (const name of foldName(path).split('/')) {
       if (name === '') continue;
       if (!entry?.isDirectory) return undefined;
-      entry = (await this.directory(entry)).byName.get(name);
+      entry = this.namesIn(await this.directory(entry)).get(name);
     }
     return entry;
   }
@@ -112,6 +117,18 @@ export class FatVolume {
     return directory;
   }
 
+  /** By folded long and short name. The first of two twins wins, as in firmware. */
+  namesIn(directory: Directory): ReadonlyMap<string, FatEntry> {
+    const indexes = directory.entries.length > SMALL_FOLDER_ENTRIES ? this.largeIndexes : this.smallIndexes;
+    let byName = indexes.get(directory);
+    if (!byName) {
+      if (this.smallIndexes.size >= MAX_SMALL_INDEXES) this.smallIndexes.clear();
+      byName = indexOf(directory.entries);
+      indexes.set(directory, byName);
+    }
+    return byName;
+  }
+
   private async readDirectory(folder: FatEntry): Promise<Directory> {
     const { root, bits } = this.geometry;
     const fixed = folder === this.root && typeof root !== 'number';
@@ -123,11 +140,7 @@ export class FatVolume {
 
     this.entryCount += listing.entries.length;
     if (this.entryCount > MAX_ENTRIES) throw new FormatError('The volume holds more than a million files.');
-    const byName = new Map<string, FatEntry>();
-    for (const entry of listing.entries) {
-      for (const name of namesOf(entry)) if (!byName.has(name)) byName.set(name, entry);
-    }
-    return { ...listing, path, runs, byName };
+    return { ...listing, path, runs };
   }
 
   /** No cluster is read as a directory twice, so folders that contain themselves or one another end here. */
@@ -146,6 +159,14 @@ export class FatVolume {
     if (!ended) throw new FormatError(`The chain of clusters of the folder ${path} ${fault ?? 'is too long'}.`);
     return runs;
   }
+}
+
+function indexOf(entries: readonly FatEntry[]): Map<string, FatEntry> {
+  const byName = new Map<string, FatEntry>();
+  for (const entry of entries) {
+    for (const name of namesOf(entry)) if (!byName.has(name)) byName.set(name, entry);
+  }
+  return byName;
 }
 
 /** The folded names that an entry answers to. */
