@@ -24,7 +24,7 @@ const TASKS: Record<string, (args: string[]) => void> = {
     installSystemPackages(['emulator']);
     script('build/bundle.ts', 'cli');
     mkdirSync('out', { recursive: true });
-    bootproof('create', 'assets/example/recipe.json', '--to', 'out/demo.img', '--no-verify', '--yes');
+    bootproof('create', 'assets/example/recipe.json', '--to', 'out/demo.img', '--yes');
     bootproof('verify', 'out/demo.img', '--boot', '--screenshot', 'out/demo.png');
   },
 
