@@ -17,13 +17,12 @@ export interface Hardware {
 export interface Wiring {
   variablesFile: string;
   stick: { server: SocketAddress; export: string; sectorSize: number };
-  serial: SocketAddress;
+  serialFile: string;
 }
 
 /** Every path of the user's travels in JSON: in QEMU's other syntax, a comma would start a new option. */
 export function commandLine({ arch, accelerator, firmware, window }: Hardware, wiring: Wiring): string[] {
   const { sectorSize, ...nbd } = wiring.stick;
-  const { serial } = wiring;
   const arm = arch === 'aa64';
   const smm = !arm && firmware.features.includes('requires-smm');
   const flash = (name: string, format: string, filename: string, readOnly: boolean): string =>
@@ -46,7 +45,7 @@ export function commandLine({ arch, accelerator, firmware, window }: Hardware, w
     ['-device', `scsi-hd,bus=usb.0,drive=stick,removable=on,bootindex=0,${sectors}`],
     ['-device', arm ? 'ramfb' : 'VGA', '-display', window ?? 'none'],
     window ? ['-device', 'usb-kbd', '-device', 'usb-tablet'] : ['-no-reboot'],
-    ['-serial', serial.type === 'unix' ? `unix:${serial.path}` : `tcp:${serial.host}:${serial.port}`],
+    ['-serial', `file:${wiring.serialFile}`],
     // It waits, switched off, for the monitor's first command.
     ['-qmp', 'stdio', '-S'],
   ].flat();

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,13 +14,15 @@ import { serveNbd } from './nbd';
 import { pngOfPpm } from './png';
 import { QemuProcess } from './qemu-process';
 
-const SERIAL_CHARACTERS = 256 * KiB;
+/** A file, because QEMU drops what a socket cannot take at once. */
+const SERIAL_FILE = 'serial';
+const SERIAL_TAIL_BYTES = 256 * KiB;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: Node's own filter misses the firmware's "ESC [=3h".
 const CONTROL_CODES = /\x1b\[[0-?]*[@-~]|\r/g;
 /** The path of a Unix socket is cut off at 104 bytes on macOS. This leaves room for our folder and a name. */
 const MAX_TEMPORARY_PATH_BYTES = 70;
 
-/** One run of QEMU: its process, its private folder and the sockets that join it to us. */
+/** One run of QEMU: its process, its private folder and the socket that joins it to us. */
 export class Machine {
   /** Resolves, with the reason, once the process and the folder are gone. */
   exited: Promise<string> = Promise.resolve('');
@@ -55,6 +58,7 @@ export class Machine {
   }
 
   serialText(): string {
+    this.serial = tailOf(join(this.folder, SERIAL_FILE)) ?? this.serial;
     return this.serial.replace(CONTROL_CODES, '');
   }
 
@@ -92,18 +96,11 @@ export class Machine {
       this.serving.push(serveNbd(socket, { name, disk, onRead, onReadError }));
     });
     this.listeners.push(stick);
-    const serial = await listenLocally(this.folder, 'serial', (socket) => {
-      socket.setEncoding('utf8').on('data', (text) => {
-        this.serial += text;
-        if (this.serial.length > 2 * SERIAL_CHARACTERS) this.serial = this.serial.slice(-SERIAL_CHARACTERS);
-      });
-    });
-    this.listeners.push(serial);
 
     const args = commandLine(hardware, {
       variablesFile,
       stick: { server: stick.address, export: name, sectorSize: disk.sectorSize },
-      serial: serial.address,
+      serialFile: SERIAL_FILE,
     });
     this.qemu = new QemuProcess(program, args, this.folder, hardware.window !== undefined);
     this.exited = this.qemu.exited.then(async (complaint) => {
@@ -125,6 +122,24 @@ export class Machine {
   private async cleanUp(): Promise<void> {
     for (const listener of this.listeners.splice(0)) listener.close();
     await Promise.all(this.serving);
+    this.serial = tailOf(join(this.folder, SERIAL_FILE)) ?? this.serial;
     await rm(this.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+  }
+}
+
+/** Undefined before QEMU has made the file, and after its folder is gone. */
+function tailOf(path: string): string | undefined {
+  let descriptor: number;
+  try {
+    descriptor = openSync(path, 'r');
+  } catch {
+    return undefined;
+  }
+  try {
+    const { size } = fstatSync(descriptor);
+    const tail = Buffer.alloc(Math.min(size, SERIAL_TAIL_BYTES));
+    return tail.toString('utf8', 0, readSync(descriptor, tail, 0, tail.length, size - tail.length));
+  } finally {
+    closeSync(descriptor);
   }
 }

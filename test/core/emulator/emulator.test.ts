@@ -54,6 +54,21 @@ function replaceQemu(script: string) {
   return folder;
 }
 
+test('loses nothing of the serial output while this process is busy', async () => {
+  vi.stubEnv('BOOTPROOF_ACCEL', 'tcg');
+  const emulator = await startEmulator(stickWith(), { arch: 'x64' });
+  try {
+    const stallThenLook = () => {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+      expect(emulator.serialText()).toContain('Press any key to leave');
+    };
+    await vi.waitFor(stallThenLook, { ...PATIENCE, interval: 1 });
+    expect(emulator.serialText()).toMatch(/Machine facts[\s\S]*Firmware[\s\S]*Secure Boot[\s\S]*Load options/);
+  } finally {
+    await emulator.stop();
+  }
+});
+
 test('boots with no network from folders with commas and spaces, takes a PNG, and leaves nothing behind', async () => {
   const odd = join(scratch(), 'a, b=c');
   mkdirSync(join(odd, 'tmp'), { recursive: true });
