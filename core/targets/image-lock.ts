@@ -3,14 +3,11 @@ import type { FileHandle } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { codeOf, Refusal } from '../base/errors';
 
-const LOCK_EX_WITHOUT_WAITING = 2 | 4;
-
 /** Keeps a second job from changing an image in place. The OS ends the lock with the process, however that ends. */
 export async function lockImage(file: FileHandle, name: string): Promise<() => void> {
   try {
     if (process.platform === 'win32') return await holdPipe(file);
-    const { libcFunction } = await import('../drives/posix/libc');
-    libcFunction('int flock(int descriptor, int operation)')(file.fd, LOCK_EX_WITHOUT_WAITING);
+    (await import('../drives/posix/lock')).lock(file.fd);
   } catch (error) {
     // Any other error comes from a file system that has no locks.
     if (['EAGAIN', 'EWOULDBLOCK', 'EADDRINUSE'].includes(codeOf(error) ?? '')) {

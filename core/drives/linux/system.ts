@@ -1,13 +1,11 @@
 import { fdatasync, fstatSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { type DescriptorCalls, descriptorCalls } from '../posix/descriptor';
-import { blockingLibcFunction, libcFunction } from '../posix/libc';
+import { blockingLibcFunction } from '../posix/libc';
+import { lock, unlock } from '../posix/lock';
 import { deviceNumber, Sysfs } from './sysfs';
 
 const UMOUNT_NOFOLLOW = 8;
-const LOCK_EX = 2;
-const LOCK_NB = 4;
-const LOCK_UN = 8;
 const BLKRRPART = 0x125f;
 const CDROMEJECT = 0x5309;
 
@@ -28,7 +26,6 @@ export interface LinuxSystem extends DescriptorCalls {
 
 const umount2 = blockingLibcFunction('int umount2(const char *target, int flags)');
 const ioctl = blockingLibcFunction('int ioctl(int descriptor, unsigned long request, void *argument)');
-const flock = libcFunction('int flock(int descriptor, int operation)');
 
 export const linuxSystem: LinuxSystem = {
   ...descriptorCalls,
@@ -39,8 +36,8 @@ export const linuxSystem: LinuxSystem = {
   unmount: (point) => umount2(point, UMOUNT_NOFOLLOW),
   syncFileSystem: blockingLibcFunction('int syncfs(int descriptor)'),
   flush: promisify(fdatasync),
-  lock: (descriptor) => void flock(descriptor, LOCK_EX | LOCK_NB),
-  unlock: (descriptor) => void flock(descriptor, LOCK_UN),
+  lock,
+  unlock,
   rereadTable: (descriptor) => ioctl(descriptor, BLKRRPART, null),
   eject: (descriptor) => ioctl(descriptor, CDROMEJECT, null),
 };
