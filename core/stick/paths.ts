@@ -1,6 +1,6 @@
 import { ARCHITECTURES, type Architecture } from '../base/architecture';
 
-// Where things are on the boot volume, in format 1. `docs/stick-format.md` describes each.
+// Where things are on the boot volume, in format 1. `docs/internals/stick.md` describes each.
 
 export const SETTINGS_PATH = '/loader/loader.conf';
 export const ENTRIES_FOLDER = '/loader/entries';

@@ -27,14 +27,14 @@ export interface Visit {
   isOld?: boolean;
 }
 
-/** By the recipe in docs/loader.md. */
+/** By the recipe in docs/internals/config.md. */
 function configDigestOf(image: string) {
   const entries = run('mdir', ['-b', '-i', volumeAt(image), '::/loader/entries']).match(/(?<=^::\/).*/gm);
   const paths = [...entries, 'loader/loader.conf'].sort();
   return sha256(paths.map((path) => `${sha256(fileOnStick(image, `/${path}`))}  ${path}\n`.toLowerCase()).join(''));
 }
 
-/** Puts a physical machine's receipt in the next free slot, laid out by the table in docs/receipts.md. */
+/** Puts a physical machine's receipt in the next free slot, laid out by the table in docs/internals/receipts.md. */
 export function leaveReceipt(image: string, visit: Visit = {}) {
   const { started = [], failed = [], partition = partitionsOf(image)[0].guid, usb } = visit;
   const file = fileOnStick(image, RECEIPTS_PATH);
