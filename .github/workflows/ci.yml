@@ -20,11 +20,77 @@ jobs:
       - uses: actions/checkout@v4
       - run: bash .ci/run
 
+  # The code that opens drives, on the real system. The command is installed as the README says.
+  virtual-disk-macos:
+    runs-on: macos-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+          cache: npm
+      - run: npm ci --ignore-scripts
+      - run: npm run build
+      - run: npm link --ignore-scripts
+      - name: Write an attached image, verify it, and write it again over its mounted volumes
+        run: |
+          image="$RUNNER_TEMP/stick.img"
+          mkfile -n 1g "$image"
+          disk=$(hdiutil attach -nomount -imagekey diskimage-class=CRawDiskImage "$image" | awk '{ print $1; exit }')
+          bootproof drives "$disk"
+          bootproof create assets/example/recipe.json --to "$disk" --allow-internal --yes
+          bootproof verify "$disk"
+          diskutil mountDisk "$disk"
+          bootproof create assets/example/recipe.json --to "$disk" --allow-internal --yes
+          hdiutil detach "$disk"
+          bootproof verify "$image" --against assets/example/recipe.json
+
+  virtual-disk-windows:
+    runs-on: windows-latest
+    timeout-minutes: 20
+    defaults:
+      run:
+        # Windows PowerShell 5.1. It fails a step only for the last program, so each has a step of its own.
+        shell: powershell
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+          cache: npm
+      - run: npm ci --ignore-scripts
+      - run: npm run build
+      - run: npm link --ignore-scripts
+      - name: Attach a VHD
+        run: |
+          $vhd = Join-Path $env:RUNNER_TEMP stick.vhd
+          $script = Join-Path $env:RUNNER_TEMP diskpart.txt
+          Set-Content $script "create vdisk file=`"$vhd`" maximum=1024 type=fixed"
+          diskpart /s $script
+          $number = (Mount-DiskImage -ImagePath $vhd -PassThru | Get-DiskImage).Number
+          if ($null -eq $number) { throw 'The VHD was not attached.' }
+          Add-Content $env:GITHUB_ENV "VHD=$vhd", "DISK=\\.\PhysicalDrive$number"
+      - run: bootproof drives
+      - run: bootproof create assets/example/recipe.json --to $env:DISK --allow-internal --yes
+      - run: bootproof verify $env:DISK
+      - name: Write it again, over its mounted volumes
+        run: bootproof create assets/example/recipe.json --to $env:DISK --allow-internal --yes
+      - name: Detach it, and verify what reached the file
+        run: |
+          Dismount-DiskImage -ImagePath $env:VHD
+          # A fixed VHD is the disk followed by a footer of 512 bytes.
+          $file = [IO.File]::OpenWrite($env:VHD)
+          $file.SetLength($file.Length - 512)
+          $file.Close()
+          bootproof verify $env:VHD --against assets/example/recipe.json
+
   package:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
+        # npm installs koffi for one processor, so each dmg is made on its own kind of Mac.
+        os: [ubuntu-latest, macos-latest, macos-15-intel, windows-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 40
     steps:
@@ -51,6 +117,7 @@ jobs:
           name: bootproof-${{ matrix.os }}
           path: |
             out/packages/*.deb
+            out/packages/*.rpm
             out/packages/*.dmg
             out/packages/*.exe
           if-no-files-found: error
