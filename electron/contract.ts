@@ -14,7 +14,7 @@ import type { Preview } from '../core/jobs/preview';
 import type { Suggestions } from '../core/jobs/suggest';
 import type { DataFileSystem } from '../core/recipe/data-partition';
 import type { Recipe } from '../core/recipe/schema';
-import type { Change } from '../core/update/changes';
+import type { Change } from '../core/update/change';
 import type { LiveBoot } from '../core/verify/boot/boot';
 import type { Report } from '../core/verify/report';
 

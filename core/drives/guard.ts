@@ -1,6 +1,7 @@
 import { Refusal } from '../base/errors';
 import { formatSize } from '../base/sizes';
-import { currentAdapter, type Inventory } from './adapter';
+import type { Inventory } from './adapter';
+import { currentAdapter } from './current-adapter';
 import type { AccessMode, Drive } from './drive';
 import { checkIdentity } from './identity';
 import { claimsOf, judge } from './judge';

@@ -1,6 +1,6 @@
 import { existsSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { currentAdapter } from './adapter';
+import { currentAdapter } from './current-adapter';
 import type { Drive } from './drive';
 import { claimsOf, judge } from './judge';
 

@@ -1,6 +1,7 @@
 import { Cancelled, Refusal, throwIfCancelled } from '../base/errors';
 import type { Disk } from '../disk/disk';
-import { currentAdapter, type RawDrive } from './adapter';
+import type { RawDrive } from './adapter';
+import { currentAdapter } from './current-adapter';
 import type { AccessMode, Drive } from './drive';
 import { DriveDisk } from './drive-disk';
 import { checkIdentity } from './identity';

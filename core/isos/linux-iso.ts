@@ -1,6 +1,6 @@
 import type { Content, VolumeFile } from '../disk/content';
+import type { FatTree } from '../formats/fat/layout';
 import type { Family } from './families';
-import type { OwnMenu } from './own-menu';
 
 /** The id of the item that starts an ISO's own boot loader. No title makes an id with a dot. */
 export const OWN_MENU_ITEM = 'own.menu';
@@ -31,6 +31,15 @@ export interface LeftOutItem {
   reason: string;
   /** A file that it names is not there, so no boot loader could start it. */
   lacksFile?: boolean;
+}
+
+/** The ISO's own boot loader, for a small FAT partition beside the ISO's. */
+export interface OwnMenu {
+  tree: FatTree;
+  /** The path of the loader in the tree. */
+  program: string;
+  /** The configs that lead GRUB to the ISO in this partition. Their sizes do not depend on the GUID. */
+  configs(isoGuid: string): VolumeFile[];
 }
 
 export interface LinuxIso {

@@ -1,22 +1,13 @@
 import { posix } from 'node:path';
 import { contentOfBytes, type VolumeFile } from '../disk/content';
-import type { FatTree } from '../formats/fat/layout';
 import { foldName } from '../formats/fat/names';
 import { readBlsMenu } from '../formats/menus/bls';
 import { menuReader } from '../formats/menus/menu';
 import type { BootProgram } from './boot-programs';
 import { type DiscFiles, efiImageFilesOf, isoFilesOf, mergeFiles, refuseUnfitNames } from './disc-files';
+import type { OwnMenu } from './linux-iso';
 import type { IsoMedium } from './medium';
 import { grubMenusOf } from './menus';
-
-/** The ISO's own boot loader, for a small FAT partition beside the ISO's. */
-export interface OwnMenu {
-  tree: FatTree;
-  /** The path of the loader in the tree. */
-  program: string;
-  /** The configs that lead GRUB to the ISO in this partition. Their sizes do not depend on the GUID. */
-  configs(isoGuid: string): VolumeFile[];
-}
 
 /** Where the builds of GRUB look first, on the volume that they started from. */
 const FIRST_CONFIGS = ['/EFI/BOOT/grub.cfg', '/boot/grub/grub.cfg', '/boot/grub2/grub.cfg'];

@@ -14,7 +14,7 @@ import { type EditJob, type EditOptions, editEach, type PlannedChanges, type Upd
 import { type Extras, hasExtras, withExtras } from './extras';
 import { reading } from './verify';
 
-export type { Change } from '../update/changes';
+export type { Change } from '../update/change';
 export type { UpdatePreview } from '../update/plan';
 export type { PlannedChanges, UpdateResult } from './edit-each';
 

@@ -12,7 +12,7 @@ import type { PartitionRecord } from '../stick/record';
 import type { Stick } from '../stick/stick';
 import { bindEntries } from './config';
 import type { StickContents } from './contents';
-import type { OpenedIso } from './iso-entries';
+import type { OpenedIso } from './open-iso';
 import { type GuidOf, PLACEHOLDER_GUID, type PlannedPartition, treeOf } from './partitions';
 
 /** The warnings that read-back will repeat once these contents are on the stick, which for an update is `stick`. */

@@ -4,7 +4,8 @@ import { initrdsOf, type Recipe, type RecipeEntry, STICK_PREFIX } from '../recip
 import type { SecureBootKit } from '../secure-boot/prepare';
 import type { PlannedEntry } from './contents';
 import type { Draft } from './draft';
-import { discEntries, linuxEntries, type OpenedIso } from './iso-entries';
+import { discEntries, linuxEntries } from './iso-entries';
+import type { OpenedIso } from './open-iso';
 import { Payloads } from './payloads';
 import { addStore, refuseSharedStores } from './persistence';
 import type { Source } from './sources';

@@ -4,8 +4,9 @@ import type { Stick } from '../stick/stick';
 import { withOptionsFor } from './carried-options';
 import type { IsoOffer } from './contents';
 import type { Draft } from './draft';
-import { type OpenedIso, offerOf } from './iso-entries';
+import { offerOf } from './iso-offer';
 import { checkKeptDigest } from './kept-partition';
+import type { OpenedIso } from './open-iso';
 
 /** The recipe with what the user chose for one ISO carried over to the ISO that the entry names now. */
 export async function fitToIsos(

@@ -19,8 +19,10 @@ import { Draft } from './draft';
 import { addEntries } from './entries';
 import { fitToIsos } from './fit-to-isos';
 import { locateOnHost } from './host-path';
-import { type OpenedIso, offerOf, openIso, partitionsInOrder } from './iso-entries';
+import { partitionsInOrder } from './iso-entries';
+import { offerOf } from './iso-offer';
 import { keepStartedFiles } from './kept-entries';
+import { type OpenedIso, openIso } from './open-iso';
 import { addWindowsFiles } from './windows-files';
 
 export interface GatherOptions {

@@ -3,9 +3,7 @@ import { Refusal } from '../base/errors';
 import { worded } from '../base/wording';
 import type { VolumeFile } from '../disk/content';
 import type { BootEntry } from '../formats/boot-config/model';
-import { analyseIso, type Iso, type IsoItem, type LinuxIso } from '../isos/analyse';
-import { findAnswerFile } from '../isos/answer-files';
-import { forecastCheck } from '../isos/download/check';
+import type { IsoItem, LinuxIso } from '../isos/analyse';
 import type { EfiDisc } from '../isos/efi-disc';
 import { familyOf, traitsOf } from '../isos/families';
 import { pinMedium } from '../isos/pinning';
@@ -14,104 +12,13 @@ import { needless } from '../recipe/problems';
 import { idOfIsoItem } from '../recipe/rules';
 import type { Recipe, RecipeEntry } from '../recipe/schema';
 import { suggest } from '../recipe/shape';
-import type { IsoOffer, PlannedEntry } from './contents';
-import { type PlannedDownload, planDownload } from './downloads';
+import type { PlannedEntry } from './contents';
 import type { Draft } from './draft';
-import { findKeptPartition, type KeptPartition } from './kept-partition';
+import type { OpenedIso } from './open-iso';
 import { ownMenuEntry } from './own-menu';
 import type { GuidOf, PlannedPartition } from './partitions';
 import type { Payloads } from './payloads';
-import { schemeOf } from './persistence';
 import type { Source } from './sources';
-
-export interface OpenedIso {
-  name: string;
-  size: number;
-  iso: Iso;
-  partition: PlannedPartition;
-  download?: PlannedDownload;
-}
-
-/** Reads the ISO that an entry names: a file, or in an update one of the stick's own partitions. */
-export async function openIso(draft: Draft, entry: RecipeEntry, typed: string, key: string): Promise<OpenedIso> {
-  const kept = await findKeptPartition(draft.stick, typed);
-  if (kept) return openKeptIso(kept, entry, key);
-
-  const source = await draft.sources.file(typed);
-  const download = await planDownload(source, entry, key, draft.watcher);
-  const { name } = source;
-  const { content } = download;
-  const iso = await analyseIso(content, entry);
-  return { name, size: content.size, iso, partition: partitionOf(iso, { name, content }, key), download };
-}
-
-async function openKeptIso(
-  { record, partition, body }: KeptPartition,
-  entry: RecipeEntry,
-  key: string,
-): Promise<OpenedIso> {
-  const { guid, name, title = name, bootFiles = [], size = partition.size } = record;
-  if (body.form === 'image') {
-    const iso = await analyseIso(body.content, entry);
-    const planned = partitionOf(iso, { name, content: body.content }, key);
-    return { name, size, iso, partition: { ...planned, keptGuid: guid } };
-  }
-  const kind = record.kind === 'efi' ? 'efi' : 'windows';
-  const iso = { kind, label: body.label, title, bootFiles, tree: body.tree } as const;
-  return { name, size, iso, partition: { ...filesPartition(iso, name, key), keptGuid: guid } };
-}
-
-function partitionOf(iso: Iso, { name, content }: Pick<Source, 'name' | 'content'>, key: string): PlannedPartition {
-  if (iso.kind !== 'linux') return filesPartition(iso, name, key);
-  return {
-    key,
-    record: { kind: 'iso', name, size: content.size, entries: [] },
-    body: { form: 'image', content, needs512: iso.needs512 },
-  };
-}
-
-function filesPartition(
-  { kind, tree, label, title, bootFiles }: WindowsIso | EfiDisc,
-  name: string,
-  key: string,
-): PlannedPartition {
-  return {
-    key,
-    record: { kind, name, title, bootFiles, entries: [] },
-    body: { form: 'files', tree, label },
-  };
-}
-
-export function offerOf({ name, size, iso, partition, download }: OpenedIso): IsoOffer {
-  const items =
-    iso.kind === 'linux'
-      ? iso.items.map(({ id, stickTitle, options, architecture }) => ({ id, title: stickTitle, options, architecture }))
-      : iso.bootFiles.map(({ architecture }) => ({ id: architecture, title: iso.title, options: '', architecture }));
-  const leftOut = iso.kind === 'linux' ? iso.leftOut : [];
-  const checksum = download && forecastCheck(download);
-  const canPersist = iso.kind === 'linux' && schemeOf(iso, iso.items[0]) !== undefined;
-  const answerFile = iso.kind === 'windows' ? findAnswerFile(iso.tree.files) : undefined;
-  const key = partition.key.replace(/\.iso$/, '');
-  const isWorthFlashing = iso.kind === 'linux' && iso.isWorthFlashing;
-  return {
-    key,
-    name,
-    kind: iso.kind,
-    size,
-    items,
-    leftOut,
-    ownMenu: ownMenuChoice(iso),
-    isWorthFlashing,
-    canPersist,
-    answerFile,
-    checksum,
-  };
-}
-
-function ownMenuChoice(iso: Iso): IsoOffer['ownMenu'] {
-  if (iso.kind !== 'linux' || !iso.offersOwnMenu) return 'none';
-  return iso.ownMenu && iso.items.length === 1 ? 'needed' : 'optional';
-}
 
 /** One entry for each architecture that the disc has a boot file for. A machine shows only its own. */
 export function discEntries(

@@ -1,7 +1,6 @@
 import { Refusal } from '../base/errors';
 import type { BootEntry } from '../formats/boot-config/model';
-import type { IsoItem } from '../isos/linux-iso';
-import type { OwnMenu } from '../isos/own-menu';
+import type { IsoItem, OwnMenu } from '../isos/linux-iso';
 import { needless } from '../recipe/problems';
 import type { RecipeEntry } from '../recipe/schema';
 import type { PlannedEntry } from './contents';

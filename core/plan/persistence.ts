@@ -10,7 +10,7 @@ import { idOfFreshStart } from '../recipe/rules';
 import type { RecipeEntry } from '../recipe/schema';
 import type { PlannedEntry } from './contents';
 import type { Draft } from './draft';
-import type { OpenedIso } from './iso-entries';
+import type { OpenedIso } from './open-iso';
 import type { GuidOf, PlannedPartition } from './partitions';
 
 /** An item with one of these promises to write to no drive. */

@@ -5,7 +5,7 @@ import { needless } from '../recipe/problems';
 import type { RecipeEntry } from '../recipe/schema';
 import type { WithoutLoader } from '../stick/record';
 import type { Draft } from './draft';
-import type { OpenedIso } from './iso-entries';
+import type { OpenedIso } from './open-iso';
 import { PLACEHOLDER_GUID } from './partitions';
 
 /** Makes the boot volume that of a Windows ISO. */

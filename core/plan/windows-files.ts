@@ -7,7 +7,7 @@ import { needless } from '../recipe/problems';
 import type { Recipe, RecipeEntry } from '../recipe/schema';
 import type { Draft } from './draft';
 import { type EspFile, EspTree } from './esp-tree';
-import type { OpenedIso } from './iso-entries';
+import type { OpenedIso } from './open-iso';
 
 /** Puts each Windows entry's `files` and answer file beside the files of its ISO. */
 export async function addWindowsFiles(

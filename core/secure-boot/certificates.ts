@@ -1,3 +1,4 @@
+import type { KeyObject } from 'node:crypto';
 import { X509Certificate } from 'node:crypto';
 import { sha256 } from '../disk/digest';
 import { printable } from '../formats/pe/image';
@@ -31,6 +32,11 @@ const MICROSOFT: Record<string, MicrosoftAuthority> = {
     signs: 'Windows',
   },
 };
+
+export interface KeyFile {
+  privateKey?: KeyObject;
+  certificates: X509Certificate[];
+}
 
 /** A signer first, then each certificate that is proven to have issued the one before. */
 export type Chain = readonly X509Certificate[];

@@ -4,16 +4,12 @@ import { KiB } from '../base/sizes';
 import { worded } from '../base/wording';
 import { readContent } from '../disk/content';
 import { hostFile } from '../disk/host-file';
+import type { KeyFile } from './certificates';
 import { parseCertificate } from './certificates';
 
 export const MAX_KEY_FILE_BYTES = 256 * KiB;
 
 export type AskPassphrase = (keyPath: string) => Promise<string>;
-
-export interface KeyFile {
-  privateKey?: KeyObject;
-  certificates: X509Certificate[];
-}
 
 /** What a passphrase opens, or undefined for the wrong one. */
 type Unlock = (passphrase: string) => KeyFile | undefined;

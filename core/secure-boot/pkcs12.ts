@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import forge from 'node-forge';
 import { messageOf, Refusal } from '../base/errors';
-import type { KeyFile } from './key-file';
+import type { KeyFile } from './certificates';
 
 const { asn1, pkcs12, pki } = forge;
 

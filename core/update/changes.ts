@@ -6,6 +6,8 @@ import { hybridRecordsOf } from '../formats/gpt/mbr';
 import { PartitionType } from '../formats/gpt/table';
 import { entryNamed } from '../stick/entry-files';
 import { describePartition, holdsUsersData } from '../stick/partition-kinds';
+import type { Change } from './change';
+import { add, change, remove } from './change';
 import type { Difference } from './difference';
 import { fileChanges, loaderChanges } from './file-changes';
 import type { Lists } from './lists';
@@ -13,19 +15,6 @@ import { lossesOf } from './losses';
 import { differences, placedEntry } from './menu';
 import type { Timeline } from './timeline';
 
-export interface Change {
-  kind: 'add' | 'change' | 'remove';
-  /** A sentence for people. */
-  message: string;
-  /** It removes a partition, or takes something of the user's. */
-  destroys?: boolean;
-  /** An entry that comes or goes with its ISO, which is listed too. */
-  implied?: boolean;
-}
-
-const add = (message: string): Change => ({ kind: 'add', message });
-const change = (message: string): Change => ({ kind: 'change', message });
-const remove = (message: string): Change => ({ kind: 'remove', message });
 const titleOf = ({ id, title = id }: BootEntry): string => `"${title}"`;
 
 export const TIDY_UP = change('Tidy up what an interrupted write has left behind.');

@@ -8,7 +8,7 @@ import type { FatEntry } from '../formats/fat/volume';
 import { LOADER_PATHS } from '../plan/kept-loader';
 import { filesOf } from '../stick/entry-files';
 import { chainedLoaderPath, DRIVERS_FOLDER, isOwnPath } from '../stick/paths';
-import type { Change } from './changes';
+import type { Change } from './change';
 import type { Difference } from './difference';
 import { hasCurrentLoader } from './loader-state';
 import type { Placement } from './placements';

@@ -3,7 +3,7 @@ import { foldName } from '../formats/fat/names';
 import type { FatEntry } from '../formats/fat/volume';
 import { describePartition } from '../stick/partition-kinds';
 import { usersFilesIn } from '../stick/users-files';
-import type { Change } from './changes';
+import type { Change } from './change';
 import type { Difference } from './difference';
 import type { ListedVolume } from './listed-volume';
 import { ownerOf } from './matches';

@@ -11,7 +11,7 @@ import { entriesWithoutLoader, type MenuForm, menuFormOf, type StickRecord } fro
 import type { Stick } from '../stick/stick';
 import { checkConfigLines } from './config-checks';
 import { failOnDamage } from './findings';
-import type { ReadBack } from './read-back';
+import type { ReadBack } from './read-back-result';
 import { checkConfigAgain, checkLoader } from './second-reading';
 import { checkSignedMenu } from './signed-menu-checks';
 

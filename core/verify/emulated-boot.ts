@@ -12,7 +12,7 @@ import { keysFor, nameOfKeys } from './boot/keys';
 import { type BootControls, type Booted, runBoot } from './boot/run-boot';
 import { Screenshots } from './boot/screenshots';
 import { type Selection, type Subject, subjectsOf } from './boot/subjects';
-import type { ReadBack } from './read-back';
+import type { ReadBack } from './read-back-result';
 
 export interface BootOptions extends Selection {
   /** Entries that are listed as skipped, and not booted. */

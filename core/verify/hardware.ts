@@ -3,7 +3,7 @@ import { Refusal } from '../base/errors';
 import { RECEIPTS_PATH } from '../formats/receipts';
 import { bootMenuOf, type ReceiptFile } from './boot-menu';
 import { count, RECEIPTS_READ_ONLY, worstOf } from './findings';
-import type { ReadBack } from './read-back';
+import type { ReadBack } from './read-back-result';
 import { quotedList, type ReceiptSummary, summarise } from './receipt-summary';
 
 /** The third level of proof. Unless it is `demanded`, its absence is skipped rather than failed. */

@@ -4,10 +4,9 @@ import { startPhase, type Task } from '../base/progress';
 import { sum } from '../base/sizes';
 import { sha256 } from '../disk/digest';
 import { type Disk, sliceDisk } from '../disk/disk';
-import type { BootConfig, BootEntry } from '../formats/boot-config/model';
 import { type Manifest, parseManifest } from '../formats/manifest';
 import { RECEIPTS_PATH } from '../formats/receipts';
-import { type EntryProgram, type Forecast, forecastSecureBoot } from '../secure-boot/forecast';
+import { forecastSecureBoot } from '../secure-boot/forecast';
 import { isLitter } from '../stick/litter';
 import {
   JOURNAL_PATH,
@@ -17,33 +16,15 @@ import {
   SETTINGS_PATH,
   VOLUMES_FOLDER,
 } from '../stick/paths';
-import type { StickRecord } from '../stick/record';
 import { Stick } from '../stick/stick';
 import { bootMenuOf } from './boot-menu';
 import { checkEntries } from './entry-checks';
 import { failOnDamage } from './findings';
 import { checkForeign } from './foreign';
 import { planPartitionChecks } from './partition-checks';
+import type { ReadBack } from './read-back-result';
 import { checkTables } from './table-checks';
 import { checkStructure, planFileChecks, type Reading } from './volume-checks';
-
-/** The checks, and whatever could be learnt on the way. The higher levels of proof compare against it. */
-export interface ReadBack {
-  checks: Check[];
-  /** The disk is plainly someone else's. */
-  isForeign?: boolean;
-  stick?: Stick;
-  record?: StickRecord;
-  config?: BootConfig;
-  entries: BootEntry[];
-  /** The program of each entry whose files can be loaded. */
-  programs: EntryProgram[];
-  configDigest?: string;
-  manifestDigest?: string;
-  /** What the signed menu's receipts carry in its place. */
-  contentsDigest?: string;
-  secureBoot: Forecast[];
-}
 
 /** The first level of proof: the bytes match the manifest, the structures are sound, and each entry can load. */
 export async function readBack(disk: Disk, task: Task, { skipsContents = false } = {}): Promise<ReadBack> {

@@ -1,6 +1,6 @@
 import type { UsbIdentity } from '../disk/disk';
 import type { Receipt } from '../formats/receipts';
-import type { ReadBack } from './read-back';
+import type { ReadBack } from './read-back-result';
 import { differenceOfMedium } from './receipt-medium';
 
 export interface ReceiptSummary {

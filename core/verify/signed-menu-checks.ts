@@ -12,7 +12,7 @@ import { readMenus } from '../secure-boot/signed-menu';
 import { CONTENTS_DIGEST_PATH, chainedLoaderPath, SIGNED_MENU_PATH } from '../stick/paths';
 import type { Stick } from '../stick/stick';
 import { failOnDamage } from './findings';
-import type { ReadBack } from './read-back';
+import type { ReadBack } from './read-back-result';
 
 const ID = 'signed-menu';
 const ADVICE = 'Export the stick and update it with that recipe, which writes both menus again.';

@@ -3,8 +3,9 @@
 import { createElement, type ReactNode } from 'react';
 import type { Problem } from '../../core/recipe/problems';
 import type { RecipeEntry } from '../../core/recipe/schema';
-import { keyOf, type Selection } from '../state/document';
+import { keyOf } from '../state/document';
 import { entryAt } from '../state/edits';
+import type { Selection } from '../state/store';
 import { fileName } from '../state/target';
 import { Problems } from '../ui/ways-out';
 import type { Outlook } from './use-preview';

@@ -1,32 +1,8 @@
 import type { Recipe, RecipeEntry } from '../../core/recipe/schema';
-import type { Draft, OptIns } from '../../electron/contract';
+import type { Draft } from '../../electron/contract';
+import type { Document, Selection } from './store';
 import { getState, setState } from './store';
 import { fileName, nameOf, type Target } from './target';
-
-export type Section = 'settings' | 'files' | 'secure-boot';
-
-/** What the form shows: a section, or the entry with this key. */
-export type Selection = Section | number;
-
-interface Step {
-  recipe: Recipe;
-  selected: Selection;
-}
-
-/** The recipe that is being edited. */
-export interface Document {
-  draft: Draft;
-  /** The stick that it was read from. */
-  stick?: Target;
-  optIns?: OptIns;
-  selected: Selection;
-  /** The recipe as it was last opened, saved or written. */
-  kept: Recipe;
-  past: Step[];
-  future: Step[];
-  /** Keystrokes in one field are undone together. */
-  typingIn?: string;
-}
 
 const MAX_UNDO_STEPS = 500;
 

@@ -2,7 +2,8 @@ import { freeId } from '../../core/recipe/free-id';
 import { menuIdsOf } from '../../core/recipe/rules';
 import type { Recipe, RecipeEntry } from '../../core/recipe/schema';
 import type { Suggestions } from '../../electron/contract';
-import { edit, inheritKey, keyOf, type Selection } from './document';
+import { edit, inheritKey, keyOf } from './document';
+import type { Selection } from './store';
 import { getState } from './store';
 
 /** A key that is set to `undefined` is left out, so that a recipe says only what differs from the defaults. */

@@ -2,9 +2,34 @@ import { useSyncExternalStore } from 'react';
 import { findingOf } from '../../core/base/errors';
 import type { Finding } from '../../core/base/finding';
 import type { Progress } from '../../core/base/progress';
-import type { BootRow, Ending, Job, Proof, Question } from '../../electron/contract';
-import type { Document } from './document';
+import type { Recipe } from '../../core/recipe/schema';
+import type { BootRow, Draft, Ending, Job, OptIns, Proof, Question } from '../../electron/contract';
 import type { Target } from './target';
+
+export type Section = 'settings' | 'files' | 'secure-boot';
+
+/** What the form shows: a section, or the entry with this key. */
+export type Selection = Section | number;
+
+interface Step {
+  recipe: Recipe;
+  selected: Selection;
+}
+
+/** The recipe that is being edited. */
+export interface Document {
+  draft: Draft;
+  /** The stick that it was read from. */
+  stick?: Target;
+  optIns?: OptIns;
+  selected: Selection;
+  /** The recipe as it was last opened, saved or written. */
+  kept: Recipe;
+  past: Step[];
+  future: Step[];
+  /** Keystrokes in one field are undone together. */
+  typingIn?: string;
+}
 
 export interface Run {
   job: Job;

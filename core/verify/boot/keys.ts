@@ -1,6 +1,6 @@
 import type { SecureBoot } from '../../emulator/choose-firmware';
 import { certificateOn } from '../../secure-boot/stick-files';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import type { Boot } from './boot';
 import type { Subject } from './subjects';
 

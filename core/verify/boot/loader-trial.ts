@@ -4,7 +4,7 @@ import { foldAscii } from '../../formats/boot-config/model';
 import { blankReceipts, RECEIPTS_PATH, type Receipt, readReceipts } from '../../formats/receipts';
 import type { Stick } from '../../stick/stick';
 import { RECEIPTS_READ_ONLY } from '../findings';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import { objectionTo, summarise } from '../receipt-summary';
 import { FIRMWARE_REFUSALS, findSign } from './signs';
 import { overwrite, type Trial, viewOf, type Way } from './trial';

@@ -5,7 +5,7 @@ import { foldAscii } from '../../formats/boot-config/model';
 import { blankSignedReceipts, readSignedReceipts, SIGNED_RECEIPTS_PATH } from '../../formats/signed-menu/receipts';
 import { readSignedMenu } from '../../secure-boot/signed-menu';
 import type { Stick } from '../../stick/stick';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import { summarise } from '../receipt-summary';
 import { prepareLoaderTrial, type TrialRequest, wayOf } from './loader-trial';
 import { BOOT_LOADER_FAULTS, findSign, GRUB_PROMPT } from './signs';

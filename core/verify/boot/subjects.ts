@@ -10,7 +10,7 @@ import { analyseIso } from '../../isos/analyse';
 import { type LinuxIso, OWN_MENU_ITEM } from '../../isos/linux-iso';
 import { suggest } from '../../recipe/shape';
 import { type MenuForm, menuFormOf } from '../../stick/record';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import { prepareFirmwareTrial } from './firmware-trial';
 import type { Media } from './live-medium';
 import { prepareLoaderTrial } from './loader-trial';

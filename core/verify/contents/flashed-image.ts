@@ -4,7 +4,7 @@ import { formatSize } from '../../base/sizes';
 import { type Disk, type Range, readBytes } from '../../disk/disk';
 import type { Chunks } from '../../formats/compression/chunks';
 import { RECEIPTS_PATH } from '../../formats/receipts';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import { AGAINST, type Reference } from './reference';
 
 interface Image {

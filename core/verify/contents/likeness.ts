@@ -1,7 +1,7 @@
 import { FormatError } from '../../base/errors';
 import { kindOf } from '../../stick/partition-kinds';
 import { worstOf } from '../findings';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import { contentsDigest } from './contents-id';
 import { itemsOf } from './items';
 

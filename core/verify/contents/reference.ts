@@ -3,7 +3,7 @@ import type { Task } from '../../base/progress';
 import type { Disk } from '../../disk/disk';
 import type { Stick } from '../../stick/stick';
 import { findingsOr, worstOf } from '../findings';
-import type { ReadBack } from '../read-back';
+import type { ReadBack } from '../read-back-result';
 import { type Item, itemsOf } from './items';
 
 /** The stick that was meant: a recipe, or an image. */

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { describe, expect, test, vi } from 'vitest';
 import { KiB, MiB } from '../../../core/base/sizes';
 import type { Disk } from '../../../core/disk/disk';
-import { currentAdapter } from '../../../core/drives/adapter';
+import { currentAdapter } from '../../../core/drives/current-adapter';
 import { systemError } from '../../../core/drives/retry';
 import { createStick } from '../../../core/jobs/create';
 import { restoreDrives } from '../../../core/jobs/restore';
@@ -18,7 +18,7 @@ import { madeUpRawDrive } from './made-up-drives';
 import { MadeUpLinux } from './made-up-linux';
 
 // Whole jobs, on made-up drives of a made-up machine.
-vi.mock('../../../core/drives/adapter');
+vi.mock('../../../core/drives/current-adapter');
 
 const SIZE = 80 * MiB;
 const folder = scratch({ 'data.bin': seededBytes(9 * MiB) });
