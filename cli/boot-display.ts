@@ -1,6 +1,6 @@
 import { STAGE_TITLES } from '../core/base/stages';
 import type { LiveBoot } from '../core/verify/boot/boot';
-import type { Run } from './run';
+import type { CommandRun } from './run';
 
 const CTRL_C = '\x03';
 const KEYS = '123456789';
@@ -11,7 +11,7 @@ export class BootDisplay {
   private readonly keys = new Map<string, string>();
   private isListening = false;
 
-  constructor(private readonly run: Pick<Run, 'showLine'>) {}
+  constructor(private readonly run: Pick<CommandRun, 'showLine'>) {}
 
   readonly update = (boot: LiveBoot): void => {
     const { entry, title, state, stage, outcome } = boot;

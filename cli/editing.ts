@@ -6,7 +6,7 @@ import type { EditOptions } from '../core/jobs/edit-each';
 import type { Change, UpdatePreview, UpdateResult } from '../core/jobs/update';
 import { demandYes, describeTarget, eraseOptions, type GuardFlags, resultOfReports, withGuardFlags } from './erasing';
 import { withVerboseFlag } from './flags';
-import { ExitCode, type Result, type Run } from './run';
+import { type CommandRun, ExitCode, type Result } from './run';
 import { print, tell } from './terminal';
 
 // What the commands that change a stick in place have in common.
@@ -34,7 +34,7 @@ export function withEditFlags(command: Command): Command {
   return withGuardFlags(withVerboseFlag(command));
 }
 
-export function editOptions(flags: EditFlags, run: Run, targets: readonly string[]): EditOptions {
+export function editOptions(flags: EditFlags, run: CommandRun, targets: readonly string[]): EditOptions {
   return {
     ...eraseOptions(flags, run),
     verify: flags.verify,
@@ -78,7 +78,7 @@ export function resultOfEdits(
 export async function dryRun(
   targets: readonly string[],
   { nothing }: Wording,
-  run: Run,
+  run: CommandRun,
   preview: (path: string) => Promise<UpdatePreview>,
 ): Promise<Result> {
   const previews: { target: string; ok: true; result: UpdatePreview }[] = [];

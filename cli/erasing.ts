@@ -7,7 +7,7 @@ import type { Target } from '../core/targets/target';
 import type { Report } from '../core/verify/report';
 import { withVerboseFlag } from './flags';
 import { type PrintStyle, printOutcomes } from './print/outcomes';
-import { ExitCode, type Result, type Run } from './run';
+import { type CommandRun, ExitCode, type Result } from './run';
 import { ask, canAsk, print, tell } from './terminal';
 
 // What the commands that change a target have in common.
@@ -45,7 +45,7 @@ export function withWriteFlags(command: Command): Command {
   return withGuardFlags(command);
 }
 
-export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run: Run): EraseOptions {
+export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run: CommandRun): EraseOptions {
   let several = false;
   return {
     signal: run.signal,
@@ -89,7 +89,7 @@ export function describeTarget({ path, drive, size }: Target): string {
   return `${path}  ${drive.name}, ${formatSize(size)}, ${drive.bus}: holds ${holds}${mounted}`;
 }
 
-export async function askPassphrase(run: Run, keyPath: string): Promise<string> {
+export async function askPassphrase(run: CommandRun, keyPath: string): Promise<string> {
   const given = process.env.BOOTPROOF_PASSPHRASE;
   if (given !== undefined) return given;
   if (!canAsk())
@@ -131,7 +131,7 @@ export function resultOfReports(outcomes: readonly Outcome<Report>[], style: Pri
 export async function offerEject(
   outcomes: readonly Outcome<unknown>[],
   { eject, yes }: WriteFlags,
-  run: Run,
+  run: CommandRun,
 ): Promise<void> {
   const drives = outcomes.flatMap(({ ok, drive }) => (ok && drive ? [drive] : []));
   if (drives.length === 0 || (!eject && (yes || !canAsk()))) return;

@@ -9,7 +9,7 @@ export const ExitCode = { done: 0, failed: 1, refused: 2 } as const;
 export type ExitCode = (typeof ExitCode)[keyof typeof ExitCode];
 
 /** One run of one command. */
-export interface Run extends Required<Watcher> {
+export interface CommandRun extends Required<Watcher> {
   /** Takes the progress lines off the screen, before a question. */
   pause(): void;
   /** Shows a line below the progress, in place of the last one of that key. Undefined takes it away. */
@@ -26,13 +26,13 @@ export interface Result {
 /** Gives a command `--json`, progress, cancelling by signal, and the one way in which errors end it. */
 export function define<Flags, Arguments extends string[]>(
   command: Command,
-  body: (args: Arguments, flags: Flags, run: Run) => Promise<Result>,
+  body: (args: Arguments, flags: Flags, run: CommandRun) => Promise<Result>,
 ): void {
   command.option('--json', 'print the result as one JSON object').action(async () => {
     const flags = command.opts<Flags & { json?: boolean }>();
     const display = new ProgressDisplay();
     try {
-      const run: Run = {
+      const run: CommandRun = {
         signal: cancelOnSignals(),
         onProgress: display.update,
         pause: () => display.clear(),

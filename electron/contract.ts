@@ -39,7 +39,7 @@ export interface Draft {
 }
 
 /** What is about to be written, if anything. */
-export interface Source {
+export interface WriteSource {
   draft?: Draft;
   image?: string;
 }
@@ -49,14 +49,14 @@ export interface OptIns {
   allowLarge?: boolean;
 }
 
-export interface Machine {
+export interface MachineOptions {
   arch?: Architecture;
   /** Turns Secure Boot on, with Microsoft's keys unless a certificate's path is given. */
   /** Left out, it is on for each entry that is forecast to boot on a stock PC. */
   secureBoot?: { certificate?: string } | false;
 }
 
-export interface BootRequest extends Machine {
+export interface BootRequest extends MachineOptions {
   /** The default is every entry. */
   entry?: string;
   /** In seconds. */
@@ -83,7 +83,7 @@ export type Job =
   | { kind: 'verify'; targets: [Place]; boot?: BootRequest; after?: number; against?: string }
   /** `against` is the path of a recipe or an image. */
   | { kind: 'check'; targets: Place[]; against?: string; boot: boolean }
-  | { kind: 'try'; targets: [Place]; machine: Machine };
+  | { kind: 'try'; targets: [Place]; machine: MachineOptions };
 
 export interface Proof {
   /** Names the report to `saveReport`. */
@@ -163,7 +163,7 @@ export interface CoreCalls {
   /** The full path of a file that a draft names. */
   locate(request: { draft: Draft; typed: string }): string;
   /** Starts the `drives` events, or with `undefined` stops them. A drive that holds the source is listed as refused. */
-  watchDrives(source: Source | undefined): void;
+  watchDrives(source: WriteSource | undefined): void;
   eject(place: Place): void;
   /** One job runs at a time. It gives no endings if the user said no to a question. */
   runJob(job: Job): Ending[];

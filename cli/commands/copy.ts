@@ -3,7 +3,7 @@ import { parseSize } from '../../core/base/sizes';
 import { eraseOptions, offerEject, resultOfReports, type WriteFlags, withWriteFlags } from '../erasing';
 import { define } from '../run';
 
-interface Flags extends WriteFlags {
+interface CopyFlags extends WriteFlags {
   size?: string;
   sectorSize?: string;
 }
@@ -16,7 +16,7 @@ export function addCopy(program: Command): void {
     .option('--size <size>', 'the size of an image (default: small)')
     .option('--sector-size <bytes>', 'the sector size of an image: 512 or 4096 (default: 512)');
 
-  define<Flags, [string]>(withWriteFlags(command), async ([path], flags, run) => {
+  define<CopyFlags, [string]>(withWriteFlags(command), async ([path], flags, run) => {
     const { copyStick } = await import('../../core/jobs/copy');
     const targets = flags.to.map((to) => ({ path: to }));
     const outcomes = await copyStick({ path }, targets, {

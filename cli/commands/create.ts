@@ -6,7 +6,7 @@ import { askPassphrase, eraseOptions, offerEject, resultOfReports, type WriteFla
 import { type ExtraFlags, extrasOf, withExtraFlags } from '../extras';
 import { define } from '../run';
 
-interface Flags extends WriteFlags, ExtraFlags {
+interface CreateFlags extends WriteFlags, ExtraFlags {
   size?: string;
   sectorSize?: string;
   seed?: string;
@@ -21,7 +21,7 @@ export function addCreate(program: Command): void {
     .option('--sector-size <bytes>', 'the sector size of an image: 512 or 4096 (default: 512)')
     .option('--seed <text>', 'derive all GUIDs from this; with SOURCE_DATE_EPOCH the image is reproducible');
 
-  define<Flags, string[]>(withWriteFlags(withExtraFlags(command)), async (paths, flags, run) => {
+  define<CreateFlags, string[]>(withWriteFlags(withExtraFlags(command)), async (paths, flags, run) => {
     const { recipeOfFiles } = await import('../../core/jobs/recipe-of-files');
     const { createStick } = await import('../../core/jobs/create');
     const { withExtras } = await import('../../core/jobs/extras');

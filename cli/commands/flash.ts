@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { eraseOptions, offerEject, resultOfReports, type WriteFlags, withWriteFlags } from '../erasing';
 import { define } from '../run';
 
-interface Flags extends WriteFlags {
+interface FlashFlags extends WriteFlags {
   sha256?: string;
 }
 
@@ -13,7 +13,7 @@ export function addFlash(program: Command): void {
     .argument('<image>', 'plain; compressed with gzip, xz, zstd or bzip2; or in a zip, 7z or tar')
     .option('--sha256 <hex>', "the publisher's digest (default: from a checksum file beside the image)");
 
-  define<Flags, [string]>(withWriteFlags(command), async ([image], flags, run) => {
+  define<FlashFlags, [string]>(withWriteFlags(command), async ([image], flags, run) => {
     const { flashImage } = await import('../../core/jobs/flash');
     const outcomes = await flashImage(
       image,

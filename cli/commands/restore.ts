@@ -4,7 +4,7 @@ import { eraseOptions, type GuardFlags, resultOfOutcomes, withGuardFlags } from 
 import { define } from '../run';
 import { print } from '../terminal';
 
-interface Flags extends GuardFlags {
+interface RestoreFlags extends GuardFlags {
   label?: string;
   fileSystem?: string;
 }
@@ -17,7 +17,7 @@ export function addRestore(program: Command): void {
     .option('--label <text>', 'the name of the volume (default: USB DRIVE)')
     .option('--file-system <name>', 'fat32, or exfat for files over 4 GiB (default: fat32)');
 
-  define<Flags, string[]>(withGuardFlags(command), async (paths, flags, run) => {
+  define<RestoreFlags, string[]>(withGuardFlags(command), async (paths, flags, run) => {
     const { restoreDrives } = await import('../../core/jobs/restore');
     const targets = paths.map((path) => ({ path }));
     const fileSystem = flags.fileSystem?.toLowerCase() as DataFileSystem | undefined;

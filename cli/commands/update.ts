@@ -6,7 +6,7 @@ import { type ExtraFlags, extrasOf, withExtraFlags } from '../extras';
 import { collect } from '../flags';
 import { define } from '../run';
 
-interface Flags extends EditFlags, ExtraFlags {
+interface UpdateFlags extends EditFlags, ExtraFlags {
   on: string[];
   add?: string[];
   remove?: string[];
@@ -27,7 +27,7 @@ export function addUpdate(program: Command): void {
     .option('--replace <id=file>', 'give an entry another ISO, kernel or program; may be repeated', collect)
     .option('--accept <path>', 'keep a file as you edited it on the stick; may be repeated', collect);
 
-  define<Flags, string[]>(withEditFlags(withExtraFlags(command)), async ([given], flags, run) => {
+  define<UpdateFlags, string[]>(withEditFlags(withExtraFlags(command)), async ([given], flags, run) => {
     const { loadRecipe } = await import('../../core/recipe/load');
     const { previewUpdate, updateSticks } = await import('../../core/jobs/update');
     const { add, remove, replace, accept, persistence, windows, data } = flags;

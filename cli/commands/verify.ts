@@ -19,7 +19,7 @@ interface MachineFlags {
   certificate?: string;
 }
 
-interface Flags extends MachineFlags {
+interface VerifyFlags extends MachineFlags {
   boot?: boolean;
   entry?: string[];
   skip?: string[];
@@ -47,7 +47,7 @@ export function addVerify(program: Command): void {
     .option('--hardware', "fail unless a real machine left a receipt for today's config")
     .option('--report <file>', 'save the report: JSON for a name that ends in .json, else one HTML page');
 
-  define<Flags, string[]>(withVerboseFlag(withMachineFlags(command)), async (paths, flags, run) => {
+  define<VerifyFlags, string[]>(withVerboseFlag(withMachineFlags(command)), async (paths, flags, run) => {
     if (flags.report !== undefined) await checkOutputFile(flags.report, 'report');
     if (flags.screenshot !== undefined) await checkOutputFile(flags.screenshot, 'screenshot');
     const display = new BootDisplay(run);

@@ -1,6 +1,6 @@
 import { findAnswerFile, ROOT_ANSWER_FILE } from '../isos/answer-files';
 import { findMatches } from '../isos/families';
-import type { Objection, Subject, VolumeView } from './stick-view';
+import type { EntryInView, Objection, VolumeView } from './stick-view';
 
 const ANSWER_FOLDERS = [
   '',
@@ -11,7 +11,7 @@ const ANSWER_FOLDERS = [
 ];
 
 /** Setup takes the first answer file that it finds at the root of any removable volume, whichever Windows it is for. */
-export async function doubtAnswerFiles({ stick, entry }: Subject): Promise<Objection[]> {
+export async function doubtAnswerFiles({ stick, entry }: EntryInView): Promise<Objection[]> {
   const windows = stick.volumes.filter(({ kind }) => kind === 'windows');
   const own = windows.find(({ entries }) => entries[0]?.id === entry.id);
   if (!own) return [];

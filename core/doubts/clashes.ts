@@ -1,12 +1,12 @@
 import { familyOf, traitsOf } from '../isos/families';
 import { wordsOf } from '../isos/options';
 import { answersTo, namingsIn } from './named-volumes';
-import type { Objection, Subject, VolumeView } from './stick-view';
+import type { EntryInView, Objection, VolumeView } from './stick-view';
 
 const APART = 'Put them on separate sticks.';
 
 /** An ISO that may boot into the files of another, because nothing holds it to its own partition. */
-export function doubtClash(subject: Subject): Objection[] {
+export function doubtClash(subject: EntryInView): Objection[] {
   const { stick, home, linux, viaOwnMenu } = subject;
   if (!home) return [];
   if (!linux) return viaOwnMenu ? doubtTwinLabel(home, stick.volumes) : [];
@@ -57,7 +57,7 @@ function doubtTwinLabel(home: VolumeView, volumes: readonly VolumeView[]): Objec
 }
 
 /** A family that could be pinned is left unpinned only when the options name a medium of their own, such as a server. */
-function leadsElsewhere({ home, linux, viaOwnMenu }: Subject): boolean {
+function leadsElsewhere({ home, linux, viaOwnMenu }: EntryInView): boolean {
   if (!home || !linux || viaOwnMenu) return false;
   const { pin } = traitsOf(familyOf(linux.kernel, linux.options, home.iso.marks));
   const target = { label: home.iso.label, uuid: home.iso.uuid ?? '?', guid: home.guid, hasRival: true };

@@ -8,10 +8,10 @@ import { doubtClash } from './clashes';
 import { doubtInitrds, doubtRoot, type InitrdMemo } from './initrds';
 import { doubtNamedVolumes } from './named-volumes';
 import { doubtRootImage } from './root-image';
-import type { Doubt, Objection, StickView, Subject } from './stick-view';
+import type { Doubt, EntryInView, Objection, StickView } from './stick-view';
 import { doubtUnpinned, doubtUntried } from './untried';
 
-type Rule = (subject: Subject, memo: InitrdMemo) => Objection[] | Promise<Objection[]>;
+type Rule = (subject: EntryInView, memo: InitrdMemo) => Objection[] | Promise<Objection[]>;
 
 const RULES: Rule[] = [
   doubtInitrds,
@@ -53,11 +53,11 @@ async function unlessDamaged<T>(step: () => T | Promise<T>): Promise<T | undefin
   }
 }
 
-async function subjectOf(stick: StickView, entry: BootEntry): Promise<Subject> {
+async function subjectOf(stick: StickView, entry: BootEntry): Promise<EntryInView> {
   const startsFrom = entry.volume
     ? stick.volumes.find(({ guid }) => guid === entry.volume?.toLowerCase())
     : stick.volumes[0];
-  const find = async (path: string): ReturnType<Subject['find']> => startsFrom?.files?.find(path);
+  const find = async (path: string): ReturnType<EntryInView['find']> => startsFrom?.files?.find(path);
   const origin = stick.volumes.find(({ iso, entries }) => iso && entries.some(({ id }) => id === entry.id));
   const home = origin?.iso && { ...origin, iso: origin.iso };
   const itemId = home?.entries.find(({ id }) => id === entry.id)?.item;
@@ -75,7 +75,7 @@ async function subjectOf(stick: StickView, entry: BootEntry): Promise<Subject> {
 }
 
 /** iPXE and Memtest86+ are started with `linux` too, and give their own names. */
-async function startsLinux({ linux, efi }: BootEntry, find: Subject['find']): Promise<boolean> {
+async function startsLinux({ linux, efi }: BootEntry, find: EntryInView['find']): Promise<boolean> {
   const content = await find(linux ?? efi ?? '');
   if (!content) return linux !== undefined;
   const { kind, title } = await withContent(content, describeProgram);

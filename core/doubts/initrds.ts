@@ -4,12 +4,12 @@ import { type Content, withContent } from '../disk/content';
 import { checkInitrd } from '../formats/initrd/check';
 import { describeProgram } from '../formats/pe/program';
 import { optionValue, wordsOf } from '../isos/options';
-import type { Objection, Subject } from './stick-view';
+import type { EntryInView, Objection } from './stick-view';
 
 /** What each initrd was found to be: whether it holds anything, or the sentence that says what is wrong. */
 export type InitrdMemo = Map<string, boolean | string>;
 
-export async function doubtInitrds(subject: Subject, memo: InitrdMemo): Promise<Objection[]> {
+export async function doubtInitrds(subject: EntryInView, memo: InitrdMemo): Promise<Objection[]> {
   if (!subject.linux || subject.viaOwnMenu) return [];
   const paths = subject.entry.initrd;
   const objections: Objection[] = [];
@@ -37,7 +37,7 @@ async function examine(content: Content, memo: InitrdMemo): Promise<boolean | st
   return found;
 }
 
-function brokenInitrd({ name, home }: Subject, path: string, why: string): Objection {
+function brokenInitrd({ name, home }: EntryInView, path: string, why: string): Objection {
   return {
     code: 'initrd',
     message: `The initrd ${posix.basename(path)} of ${home?.name ?? name} is unlikely to boot. ${why}`,
@@ -47,7 +47,7 @@ function brokenInitrd({ name, home }: Subject, path: string, why: string): Objec
 }
 
 /** Without either, Linux panics: it cannot mount a root file system. */
-export async function doubtRoot({ entry, linux, name, find, viaOwnMenu }: Subject): Promise<Objection[]> {
+export async function doubtRoot({ entry, linux, name, find, viaOwnMenu }: EntryInView): Promise<Objection[]> {
   if (!linux || viaOwnMenu || entry.initrd.length > 0) return [];
   const words = wordsOf(linux.options);
   if (optionValue(words, 'root') || optionValue(words, 'initrd')) return [];

@@ -1,8 +1,8 @@
 import { unescapeLabel, wordsOf } from '../isos/options';
-import type { Objection, Subject, VolumeView } from './stick-view';
+import type { EntryInView, Objection, VolumeView } from './stick-view';
 
 /** How an option names a volume. */
-export interface Naming {
+export interface VolumeNaming {
   /** The whole option. */
   word: string;
   key: string;
@@ -15,7 +15,7 @@ const TAG = /(?:^|[:=,])(?:CD)?(LABEL|UUID|PARTUUID|PARTLABEL)=([^:,]+)/;
 const LINK = /\/dev\/disk\/by-(label|uuid|partuuid|partlabel)\/([^:,/]+)/;
 
 /** Options whose whole value is a label or a UUID. */
-const PLAIN_KEYS: [RegExp, Naming['by']][] = [
+const PLAIN_KEYS: [RegExp, VolumeNaming['by']][] = [
   [/^((arch|m)isolabel|img_label|coreos\.liveiso|b(oot)?lab(el)?)$/, 'label'],
   [/^(archisosearchuuid|b(oot)?uuid)$/, 'uuid'],
 ];
@@ -31,28 +31,28 @@ const WORDING = {
 };
 
 /** Where an option is given twice only the later counts, which is how a pin overrides the ISO's own. */
-export function namingsIn(options: string): Naming[] {
+export function namingsIn(options: string): VolumeNaming[] {
   const last = new Map<string, string>();
   for (const word of wordsOf(options)) last.set(word.replace(/=.*/s, ''), word);
 
-  return [...last].flatMap(([key, word]): Naming[] => {
+  return [...last].flatMap(([key, word]): VolumeNaming[] => {
     if (OPTIONAL.test(key)) return [];
     const text = word.slice(key.length + 1).replaceAll('"', '');
     const [, plain] = PLAIN_KEYS.find(([pattern]) => pattern.test(key)) ?? [];
     const [, by, value] = plain ? [text, plain, text] : (TAG.exec(text) ?? LINK.exec(text) ?? []);
     if (!by || !value) return [];
-    return [{ word, key, by: by.toLowerCase() as Naming['by'], value: unescapeLabel(value) }];
+    return [{ word, key, by: by.toLowerCase() as VolumeNaming['by'], value: unescapeLabel(value) }];
   });
 }
 
-export function answersTo(volume: VolumeView, { by, value }: Naming): boolean {
+export function answersTo(volume: VolumeView, { by, value }: VolumeNaming): boolean {
   if (by === 'label') return volume.label === value;
   if (by === 'partlabel') return volume.name === value;
   if (by === 'uuid') return volume.uuid?.toLowerCase() === value.toLowerCase();
   return volume.guid === value.replace(/\/PARTNROFF=.*/, '').toLowerCase();
 }
 
-export function doubtNamedVolumes({ stick, linux, name, home }: Subject): Objection[] {
+export function doubtNamedVolumes({ stick, linux, name, home }: EntryInView): Objection[] {
   if (!linux) return [];
   const namings = namingsIn(linux.options);
   // Given a device, archiso no longer looks for the label.

@@ -5,7 +5,7 @@ import { bytes, struct, text, u64 } from '../formats/struct';
 import { familyOf, findMatches, traitsOf } from '../isos/families';
 import { wordsOf } from '../isos/options';
 import { answersTo, namingsIn } from './named-volumes';
-import type { Objection, Subject, VolumeView } from './stick-view';
+import type { EntryInView, Objection, VolumeView } from './stick-view';
 
 const squashfsHeader = struct('SquashFS superblock', { s_magic: text(4), unused: bytes(36), bytes_used: u64 });
 
@@ -13,7 +13,7 @@ const NAMES_THE_MEDIUM =
   /^(root|live-media|bootfrom|inst\.(stage2|repo)|(arch|m)iso\w+|coreos\.liveiso|b(oot)?(uuid|lab(el)?))$/;
 
 /** A live system whose own root image is missing stops in its initrd, or goes on with that of another ISO. */
-export async function doubtRootImage(subject: Subject): Promise<Objection[]> {
+export async function doubtRootImage(subject: EntryInView): Promise<Objection[]> {
   const { linux, home, name } = subject;
   if (!linux) return [];
   const { rootImages } = traitsOf(familyOf(linux.kernel, linux.options, home?.iso.marks ?? []));
@@ -46,7 +46,7 @@ export async function doubtRootImage(subject: Subject): Promise<Objection[]> {
 }
 
 /** The volumes that should hold it. None if the options name one that is not on the stick, which is told elsewhere. */
-function mediaOf({ stick, home }: Subject, options: string): VolumeView[] {
+function mediaOf({ stick, home }: EntryInView, options: string): VolumeView[] {
   const namings = namingsIn(options).filter(({ key }) => NAMES_THE_MEDIUM.test(key));
   const naming = namings.at(-1);
   if (!naming) return home ? [home] : stick.volumes;

@@ -52,7 +52,7 @@ export interface Doubt {
 export type Objection = Omit<Doubt, 'entry'>;
 
 /** One entry, with what every rule needs to know of it. */
-export interface Subject {
+export interface EntryInView {
   stick: StickView;
   entry: BootEntry;
   /** What a sentence calls it. */

@@ -1,13 +1,13 @@
 import { worded } from '../base/wording';
 import { familyOf, traitsOf } from '../isos/families';
-import type { Objection, Subject } from './stick-view';
+import type { EntryInView, Objection } from './stick-view';
 
 function bootTestAdvice(): string {
   return `The boot test shows whether it does${worded(': `bootproof verify --boot`, or `bootproof try` to watch it', '')}.`;
 }
 
 /** Most systems find their files in a partition as they would on a disc, but some look at whole drives only. */
-export function doubtUntried({ stick, home, entry, linux, viaOwnMenu }: Subject): Objection[] {
+export function doubtUntried({ stick, home, entry, linux, viaOwnMenu }: EntryInView): Objection[] {
   const unfit = stick.volumes.find(({ entries }) => entries[0]?.id === entry.id)?.unfit;
   if (unfit) return [{ code: 'unfit', message: unfit, advice: 'Remove its entry, and give it a stick of its own.' }];
   if (!home) return [];
@@ -23,7 +23,7 @@ export function doubtUntried({ stick, home, entry, linux, viaOwnMenu }: Subject)
   return [{ code: 'unknown-family', message, advice: bootTestAdvice() }];
 }
 
-export function doubtUnpinned({ home, viaOwnMenu }: Subject): Objection[] {
+export function doubtUnpinned({ home, viaOwnMenu }: EntryInView): Objection[] {
   const { unpinned } = traitsOf(home?.iso.family);
   if (!home || !viaOwnMenu || !unpinned) return [];
   const message = `Started through its own menu, ${home.name} ${unpinned}.`;

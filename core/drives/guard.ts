@@ -6,7 +6,7 @@ import type { AccessMode, Drive } from './drive';
 import { checkIdentity } from './identity';
 import { claimsOf, judge } from './judge';
 
-export interface Choice {
+export interface DriveRequest {
   mode: AccessMode;
   /** Of the drive that the user saw. Any other drive at the path is refused. */
   identity?: string;
@@ -17,7 +17,7 @@ export interface Choice {
 }
 
 /** The drive at a path, if it may be used in this way. Otherwise a `Refusal` that says why not. */
-export async function chooseDrive(path: string, choice: Choice, given?: Inventory): Promise<Drive> {
+export async function chooseDrive(path: string, choice: DriveRequest, given?: Inventory): Promise<Drive> {
   const inventory = given ?? (await currentAdapter().inventory());
   const drive = judge(await inventory.find(path), await claimsOf(inventory, choice.sources));
   if (choice.identity !== undefined) checkIdentity({ path, identity: choice.identity }, drive.identity);

@@ -26,7 +26,7 @@ const CURSOR_MOVES = /\x1b\[[\d;]*H/g;
 /** The path of a Unix socket is cut off at 104 bytes on macOS. This leaves room for our folder and a name. */
 const MAX_TEMPORARY_PATH_BYTES = 70;
 
-export type Ending = 'power-off' | 'reset';
+export type Shutdown = 'power-off' | 'reset';
 
 /** One run of QEMU: its process, its private folder and the socket that joins it to us. */
 export class Machine {
@@ -69,7 +69,7 @@ export class Machine {
   }
 
   /** What the guest has done to its machine. A triple fault is a reset too. */
-  get ending(): Ending | undefined {
+  get ending(): Shutdown | undefined {
     const reason = this.qemu?.shutdownReason;
     if (reason === 'guest-shutdown') return 'power-off';
     return reason === 'guest-reset' ? 'reset' : undefined;

@@ -22,10 +22,10 @@ const LINUX_INSTALLERS = [
   { program: '/usr/bin/pacman', command: 'sudo pacman -S' },
 ];
 
-type Part = keyof typeof LINUX_PACKAGES;
+type EmulatorPart = keyof typeof LINUX_PACKAGES;
 
 /** The one command that installs a part on this system, if the system is known. */
-export function installCommand(part: Part, platform: NodeJS.Platform, exists = existsSync): string | undefined {
+export function installCommand(part: EmulatorPart, platform: NodeJS.Platform, exists = existsSync): string | undefined {
   if (platform === 'win32') return 'winget install SoftwareFreedomConservancy.QEMU';
   if (platform === 'darwin') return exists('/opt/local/bin/port') ? 'sudo port install qemu' : 'brew install qemu';
   const place = LINUX_INSTALLERS.findIndex(({ program }) => exists(program));
@@ -34,7 +34,7 @@ export function installCommand(part: Part, platform: NodeJS.Platform, exists = e
 }
 
 /** `otherwise` is for the case that the part is installed, and was not found. */
-export function notInstalled(part: Part, cause: string, otherwise = ''): EmulatorMissing {
+export function notInstalled(part: EmulatorPart, cause: string, otherwise = ''): EmulatorMissing {
   const command = installCommand(part, process.platform);
   const finding = command
     ? explain('emulator-missing', cause, ['install'], { command })

@@ -141,16 +141,16 @@ function checksumOf(slot: Buffer): Buffer {
   return createHash('sha256').update(slot.subarray(0, CHECKSUM_OFFSET)).digest();
 }
 
-type Fields = ValuesOf<typeof receiptSlot> & { marked?: ValuesOf<typeof markedPart> };
+type SlotFields = ValuesOf<typeof receiptSlot> & { marked?: ValuesOf<typeof markedPart> };
 
-function fieldsOf(slot: Buffer): Fields {
+function fieldsOf(slot: Buffer): SlotFields {
   const fields = receiptSlot.read(slot);
   if (fields.mark === MARK) return { ...fields, marked: markedPart.read(slot, receiptSlot.size) };
   const start = receiptSlot.offsetOf('mediaError');
   return { ...fields, mediaError: utf8(CHECKSUM_OFFSET - start).read(slot, start) };
 }
 
-function receiptOf(slot: Fields): Receipt {
+function receiptOf(slot: SlotFields): Receipt {
   const { marked } = slot;
   return {
     menu: 'loader',

@@ -8,7 +8,7 @@ export interface Field<T> {
 }
 
 type Fields = Record<string, Field<unknown>>;
-type Values<F extends Fields> = { [Name in keyof F]: ReturnType<F[Name]['read']> };
+type FieldValues<F extends Fields> = { [Name in keyof F]: ReturnType<F[Name]['read']> };
 
 /** An on-disk structure, declared once for reading and writing. It can be a field of another. */
 export interface Struct<T> extends Field<T> {
@@ -24,7 +24,7 @@ export interface Struct<T> extends Field<T> {
 export type ValuesOf<S extends Field<unknown>> = ReturnType<S['read']>;
 
 /** Fields follow one another in the order given, with no padding. */
-export function struct<F extends Fields>(title: string, fields: F): Struct<Values<F>> {
+export function struct<F extends Fields>(title: string, fields: F): Struct<FieldValues<F>> {
   let size = 0;
   const placed = Object.entries(fields).map(([name, field]) => {
     size += field.size;
@@ -44,7 +44,7 @@ export function struct<F extends Fields>(title: string, fields: F): Struct<Value
       if (!(offset >= 0 && offset + size <= from.length)) throw new FormatError(`The ${title} is cut short.`);
       const values: Record<string, unknown> = {};
       for (const { name, field, at } of placed) values[name] = field.read(from, offset + at);
-      return values as Values<F>;
+      return values as FieldValues<F>;
     },
     encode(values) {
       const encoded = Buffer.alloc(size);

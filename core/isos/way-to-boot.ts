@@ -15,7 +15,7 @@ import { systemName } from './titles';
 import { type IsoWayOut, UnfitIso } from './unfit';
 import type { WindowsIso } from './windows';
 
-interface Circumstances {
+interface Alternatives {
   ownMenu: boolean;
   canFlash: boolean;
   /** The disc's files as UDF has them, if it is UDF too. */
@@ -31,7 +31,7 @@ type MenuReading = Offer & { fault?: string };
  */
 export async function wayToBoot(
   medium: IsoMedium,
-  { ownMenu, canFlash, udf }: Circumstances,
+  { ownMenu, canFlash, udf }: Alternatives,
 ): Promise<LinuxIso | WindowsIso | EfiDisc> {
   const menu = await readMenus(medium);
   const marks = await marksOf(medium);

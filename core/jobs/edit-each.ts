@@ -34,7 +34,7 @@ export interface EditJob {
   plan(stick: Stick, task: Task): Promise<UpdatePlan>;
 }
 
-interface Planned {
+interface PlannedEdit {
   medium: Medium;
   task: Task;
   plan: UpdatePlan;
@@ -60,7 +60,7 @@ export async function editEach(
       signal,
     );
     try {
-      const planned: Planned[] = [];
+      const planned: PlannedEdit[] = [];
       for (const [index, result] of opened.entries()) {
         if (result.status === 'rejected') throw result.reason;
         planned.push(await planFor(result.value, eitherSignal(signal, requests[index]?.signal), options, job));
@@ -79,7 +79,12 @@ export async function editEach(
   }
 }
 
-async function planFor(medium: Medium, signal: AbortSignal, { onProgress }: Watcher, job: EditJob): Promise<Planned> {
+async function planFor(
+  medium: Medium,
+  signal: AbortSignal,
+  { onProgress }: Watcher,
+  job: EditJob,
+): Promise<PlannedEdit> {
   const { target, disk } = medium;
   const task = { target: target.path, signal, onProgress };
   medium.giveUpOn?.(signal);
@@ -107,7 +112,7 @@ function stateOfFile({ drive, path }: Target): string | undefined {
 
 /** Asks, unless these are the changes that were agreed to before. Returns what now is agreed. */
 async function ask(
-  changing: readonly Planned[],
+  changing: readonly PlannedEdit[],
   agreed: string | undefined,
   { confirm }: EditOptions,
 ): Promise<string> {
@@ -122,7 +127,7 @@ async function ask(
   return question;
 }
 
-async function outcomeOf(planned: Planned, options: EditOptions, job: EditJob): Promise<Outcome<UpdateResult>> {
+async function outcomeOf(planned: PlannedEdit, options: EditOptions, job: EditJob): Promise<Outcome<UpdateResult>> {
   const { path: target, drive } = planned.medium.target;
   const untouched = planned.plan.changes.length === 0;
   const outcome = await writeThenVerify(planned, options, job).then(
@@ -141,7 +146,7 @@ async function outcomeOf(planned: Planned, options: EditOptions, job: EditJob): 
 }
 
 async function writeThenVerify(
-  { medium, task, plan }: Planned,
+  { medium, task, plan }: PlannedEdit,
   options: EditOptions,
   job: EditJob,
 ): Promise<UpdateResult> {

@@ -23,7 +23,7 @@ import {
   statedSize,
 } from '../write/flash-rehearsal';
 import { openFlashSource } from '../write/flash-source';
-import { lengthWarnings, type Survey, surveyImage } from '../write/flash-survey';
+import { type ImageSurvey, lengthWarnings, surveyImage } from '../write/flash-survey';
 import { type EraseOptions, eraseEach, type Outcome } from './each-target';
 
 export interface FlashOptions extends EraseOptions {
@@ -131,7 +131,7 @@ function typedDigest(text: string): PublishedDigest {
   return { algorithm: 'sha256', digest, from: 'the one given' };
 }
 
-function sectorWarnings({ sectorSize }: Survey, path: string, drive: Geometry): string[] {
+function sectorWarnings({ sectorSize }: ImageSurvey, path: string, drive: Geometry): string[] {
   if (sectorSize === undefined || sectorSize === drive.sectorSize) return [];
   return [
     `The image's partition table counts in ${sectorSize}-byte sectors and ${path} has ${drive.sectorSize}-byte ones, so it will not boot from there.`,

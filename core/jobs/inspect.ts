@@ -44,14 +44,14 @@ export interface Inspection {
   secureBoot?: Forecast[];
 }
 
-type Findings = Omit<Inspection, 'path' | 'size'>;
+type Description = Omit<Inspection, 'path' | 'size'>;
 
 /** Describes a drive, an image, an ISO or an EFI file, going by its contents. It checks nothing: that is `verify`. */
 export function inspectSource(path: string, { signal }: Watcher = {}): Promise<Inspection> {
   return reading({ path }, signal, async (disk) => ({ ...(await identify(disk, path)), path, size: disk.size }));
 }
 
-async function identify(disk: Disk, path: string): Promise<Findings> {
+async function identify(disk: Disk, path: string): Promise<Description> {
   if (await looksLikeIso(disk)) return inspectIso(disk, path);
   const unpacked = await unpackedIso(disk, path);
   if (unpacked) return withContent(unpacked, (iso) => inspectIso(iso, path));
@@ -80,7 +80,7 @@ async function unpackedIso(disk: Disk, path: string): Promise<Content | undefine
   return image && startsLikeDisc(image.head) ? (await openIsoDownload(file, undefined, undefined)).content : undefined;
 }
 
-async function inspectIso(disk: ByteSource, path: string): Promise<Findings> {
+async function inspectIso(disk: ByteSource, path: string): Promise<Description> {
   const iso = await analyseIso(contentOfSource(path, disk)).catch((error) => {
     if (error instanceof UnfitIso && error.leftOut.length > 0) return error;
     throw error;
@@ -128,7 +128,7 @@ function describeIso({ family, ownMenu, items }: LinuxIso): string {
   return items[0]?.linux ? 'a Linux ISO of no known family' : 'a bootable ISO';
 }
 
-async function inspectProgram(disk: Disk, path: string): Promise<Findings> {
+async function inspectProgram(disk: Disk, path: string): Promise<Description> {
   const { kind, architecture, version, title = basename(path) } = await describeProgram(disk);
   const id = basename(path).replace(/\.efi$/i, '');
   const what = {
@@ -149,7 +149,7 @@ async function inspectProgram(disk: Disk, path: string): Promise<Findings> {
   };
 }
 
-async function inspectDisk(disk: Disk): Promise<Findings | undefined> {
+async function inspectDisk(disk: Disk): Promise<Description | undefined> {
   const table = await describePartitions(disk);
   if (!table) {
     const volume = await identifyVolume(disk);
@@ -158,7 +158,7 @@ async function inspectDisk(disk: Disk): Promise<Findings | undefined> {
   }
 
   const { scheme, partitions } = table;
-  const found: Findings = {
+  const found: Description = {
     kind: 'disk',
     description: `a disk with ${scheme} partitions`,
     sectorSize: disk.sectorSize,
@@ -177,7 +177,7 @@ async function inspectDisk(disk: Disk): Promise<Findings | undefined> {
 }
 
 /** Another maker's disk may hold the same kind of config, which is then shown too. */
-async function readStick(stick: Stick, found: Findings): Promise<void> {
+async function readStick(stick: Stick, found: Description): Promise<void> {
   const ours = Boolean(await stick.find(RECORD_PATH));
   if (ours) Object.assign(found, { kind: 'stick', description: 'a Bootproof stick' });
   found.label = stick.esp.label;

@@ -7,7 +7,7 @@ import type { LoadedRecipe } from '../recipe/load';
 import { parseRecipe } from '../recipe/rules';
 import { Stick } from '../stick/stick';
 import type { TargetRequest } from '../targets/target';
-import { type PlanOptions, planUpdate, type UpdatePreview, type Wanted } from '../update/plan';
+import { type PlanOptions, planUpdate, type UpdatePreview, type WantedRecipe } from '../update/plan';
 import { type Amendments, amendmentsTo } from './amend';
 import type { Outcome } from './each-target';
 import { type EditJob, type EditOptions, editEach, type PlannedChanges, type UpdateResult } from './edit-each';
@@ -23,11 +23,11 @@ export interface UpdateRequest extends Amendments, Extras, Pick<PlanOptions, 'ac
   recipe?: LoadedRecipe;
 }
 
-type Asking = Pick<PlanOptions, 'askPassphrase'>;
+type PassphraseOption = Pick<PlanOptions, 'askPassphrase'>;
 
-export interface PreviewUpdateOptions extends Watcher, Asking {}
+export interface PreviewUpdateOptions extends Watcher, PassphraseOption {}
 
-export interface UpdateOptions extends Omit<EditOptions, 'confirm' | 'onOutcome'>, Asking {
+export interface UpdateOptions extends Omit<EditOptions, 'confirm' | 'onOutcome'>, PassphraseOption {
   /** The last word, asked with the drive open and only if there is something to change. Throws to refuse. */
   confirm?: (plan: PlannedChanges) => Promise<void>;
 }
@@ -36,7 +36,7 @@ export interface UpdateOptions extends Omit<EditOptions, 'confirm' | 'onOutcome'
 export async function updateSticks(
   request: UpdateRequest,
   targets: readonly TargetRequest[],
-  options: EditOptions & Asking = {},
+  options: EditOptions & PassphraseOption = {},
 ): Promise<Outcome<UpdateResult>[]> {
   return editEach(targets, options, await updateJob(request, options));
 }
@@ -74,7 +74,7 @@ export function previewEdit(
   });
 }
 
-async function updateJob(request: UpdateRequest, options: Asking & Watcher): Promise<EditJob> {
+async function updateJob(request: UpdateRequest, options: PassphraseOption & Watcher): Promise<EditJob> {
   const { recipe, accept = [], add = [], remove = [], replace = [] } = request;
   if (!recipe && !hasExtras(request) && [accept, add, remove, replace].every(({ length }) => length === 0)) {
     throw new Refusal(
@@ -90,7 +90,7 @@ async function updateJob(request: UpdateRequest, options: Asking & Watcher): Pro
   const named = [...add, ...replace.map(({ file }) => file)].map((path) => resolve(path));
 
   const amend = await amendmentsTo(request);
-  const wantedOn = (stick: Stick): Wanted => {
+  const wantedOn = (stick: Stick): WantedRecipe => {
     return async (own, isUnfinished) => {
       const loaded = recipe ?? (await own());
       return withExtras({ ...loaded, recipe: amend(loaded.recipe, isUnfinished) }, request, stick);
@@ -105,7 +105,7 @@ async function updateJob(request: UpdateRequest, options: Asking & Watcher): Pro
 }
 
 /** Each stick has a plan of its own, and all are signed with one key. */
-export function askingOnce({ askPassphrase }: Asking): Asking['askPassphrase'] {
+export function askingOnce({ askPassphrase }: PassphraseOption): PassphraseOption['askPassphrase'] {
   const answers = new Map<string, Promise<string>>();
   if (!askPassphrase) return undefined;
   return (keyPath) => {

@@ -7,7 +7,7 @@ import { type PrepareOptions, prepareSecureBoot, type SecureBootKit } from '../s
 import { bootFilePath } from '../stick/paths';
 import type { MenuForm, StickRecord } from '../stick/record';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { keptLoader } from './kept-loader';
 import type { OpenedIso } from './open-iso';
 import { shippedLoader } from './shipped-loader';
@@ -26,7 +26,7 @@ export interface PlannedMenu {
 }
 
 type Planner = (
-  draft: Draft,
+  draft: ContentsDraft,
   recipe: Recipe,
   isos: readonly OpenedIso[],
   options: PrepareOptions,
@@ -79,7 +79,11 @@ async function planWindowsAlone(...[draft, recipe, [opened]]: Parameters<Planner
   return { sources: [], withoutLoader, finish: withoutLoader && (() => noteAddedFiles(draft, opened, withoutLoader)) };
 }
 
-async function prepareKit(draft: Draft, recipe: Recipe, options: PrepareOptions): Promise<SecureBootKit | undefined> {
+async function prepareKit(
+  draft: ContentsDraft,
+  recipe: Recipe,
+  options: PrepareOptions,
+): Promise<SecureBootKit | undefined> {
   const settings = recipe.secureBoot;
   if (!settings || !needsKey(recipe)) return undefined;
   const kit = await draft.at('secureBoot', () => prepareSecureBoot(settings, options));
@@ -95,7 +99,7 @@ function needsKey({ secureBoot = {}, entries }: Recipe): boolean {
   );
 }
 
-function addLoaderReceipts(draft: Draft): void {
+function addLoaderReceipts(draft: ContentsDraft): void {
   const content = contentOfBytes(RECEIPTS_PATH, blankReceipts());
   draft.tree.add({ path: RECEIPTS_PATH, content, writable: true }, true);
 }

@@ -2,13 +2,13 @@ import { placeToAdd, wordsOf } from '../isos/options';
 import type { RecipeEntry } from '../recipe/schema';
 import type { IsoOffer } from './contents';
 
-type Options = Pick<RecipeEntry, 'options' | 'isoOptions'>;
+export type EntryOptions = Pick<RecipeEntry, 'options' | 'isoOptions'>;
 
 const keyOf = (word: string): string => word.split('=', 1)[0] as string;
 
 /** An ISO's entry, with each `isoOptions` that of this ISO, and the user's changes carried over to it. */
 export function withOptionsFor(entry: RecipeEntry, { items }: IsoOffer): RecipeEntry {
-  const carried = <T extends Options>(given: T, own: string | undefined): T => {
+  const carried = <T extends EntryOptions>(given: T, own: string | undefined): T => {
     const { options, isoOptions = own } = given;
     if (options === undefined || own === undefined) return { ...given, isoOptions: undefined };
     return { ...given, options: carryOptions(options, isoOptions ?? own, own), isoOptions: own || undefined };

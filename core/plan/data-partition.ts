@@ -1,8 +1,8 @@
 import { bytesOf } from '../base/sizes';
 import { DEFAULTS, type Recipe } from '../recipe/schema';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 
-export async function addDataPartition(draft: Draft, { data }: Recipe): Promise<void> {
+export async function addDataPartition(draft: ContentsDraft, { data }: Recipe): Promise<void> {
   if (!data) return;
   const { label = DEFAULTS.dataLabel, fileSystem, size } = data === true ? {} : data;
   draft.partitions.push({

@@ -10,7 +10,7 @@ import type { PlannedPartition } from './partitions';
 import { Sources } from './sources';
 
 /** The state that the parts of a recipe share while they are gathered. */
-export class Draft {
+export class ContentsDraft {
   readonly tree = new EspTree();
   readonly partitions: PlannedPartition[] = [];
   readonly furtherMenus: FurtherMenu[] = [];

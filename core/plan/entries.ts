@@ -3,7 +3,7 @@ import { needless } from '../recipe/problems';
 import { initrdsOf, type Recipe, type RecipeEntry, STICK_PREFIX } from '../recipe/schema';
 import type { SecureBootKit } from '../secure-boot/prepare';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { discEntries, linuxEntries } from './iso-entries';
 import type { OpenedIso } from './open-iso';
 import { Payloads } from './payloads';
@@ -12,7 +12,7 @@ import type { Source } from './sources';
 
 /** The boot menu, with every file that it needs put in the draft's tree. */
 export async function addEntries(
-  draft: Draft,
+  draft: ContentsDraft,
   recipe: Recipe,
   isos: readonly (OpenedIso | undefined)[],
   kit: SecureBootKit | undefined,
@@ -53,7 +53,7 @@ export async function addEntries(
 }
 
 async function programEntry(
-  draft: Draft,
+  draft: ContentsDraft,
   payloads: Payloads,
   entry: RecipeEntry & { sign: boolean },
   key: string,
@@ -96,7 +96,7 @@ async function programEntry(
 }
 
 /** A new file must not take the place of one that a later entry keeps. */
-function reserveKeptPaths(draft: Draft, { entries, drivers = [], secureBoot }: Recipe): void {
+function reserveKeptPaths(draft: ContentsDraft, { entries, drivers = [], secureBoot }: Recipe): void {
   const signAll = secureBoot?.signEntries;
   const unchanged = entries.flatMap((entry) => [
     ...((entry.sign ?? signAll) ? [] : [entry.linux, entry.efi]),

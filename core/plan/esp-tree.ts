@@ -16,7 +16,7 @@ export interface EspFile extends VolumeFile {
   readonly writable?: boolean;
 }
 
-interface Folder {
+interface PlannedFolder {
   path: string;
   /** Ours, so that `/efi/tools` joins `/EFI` where two of the user's own spellings would clash. */
   anySpelling: boolean;
@@ -25,7 +25,7 @@ interface Folder {
 /** The files of the boot volume or of a Windows partition, under FAT's rule that case does not tell names apart. */
 export class EspTree {
   private readonly filesByName = new Map<string, EspFile>();
-  private readonly foldersByName = new Map<string, Folder>([['', { path: '', anySpelling: true }]]);
+  private readonly foldersByName = new Map<string, PlannedFolder>([['', { path: '', anySpelling: true }]]);
   private readonly reserved = new Set<string>();
   readonly directories: string[] = [];
 

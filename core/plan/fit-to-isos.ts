@@ -3,14 +3,14 @@ import type { Recipe, RecipeEntry } from '../recipe/schema';
 import type { Stick } from '../stick/stick';
 import { withOptionsFor } from './carried-options';
 import type { IsoOffer } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { offerOf } from './iso-offer';
 import { checkKeptDigest } from './kept-partition';
 import type { OpenedIso } from './open-iso';
 
 /** The recipe with what the user chose for one ISO carried over to the ISO that the entry names now. */
 export async function fitToIsos(
-  draft: Draft,
+  draft: ContentsDraft,
   recipe: Recipe,
   opened: readonly (OpenedIso | undefined)[],
 ): Promise<Recipe> {

@@ -15,7 +15,7 @@ import { checkConfig } from './config';
 import type { StickContents } from './contents';
 import { addDataPartition } from './data-partition';
 import { foreseeDoubts } from './doubts';
-import { Draft } from './draft';
+import { ContentsDraft } from './draft';
 import { addEntries } from './entries';
 import { fitToIsos } from './fit-to-isos';
 import { locateOnHost } from './host-path';
@@ -48,7 +48,7 @@ export async function gatherContents(loaded: LoadedRecipe, options: GatherOption
 
 /** As much as can be gathered, with the problems beside it. */
 export async function draftContents(loaded: LoadedRecipe, options: GatherOptions): Promise<StickContents> {
-  const draft = new Draft(loaded, options.stick, options.watcher);
+  const draft = new ContentsDraft(loaded, options.stick, options.watcher);
   draft.warnings.push(...lookAlikeWarnings(loaded.recipe));
 
   const opened: (OpenedIso | undefined)[] = [];
@@ -113,7 +113,7 @@ export async function draftContents(loaded: LoadedRecipe, options: GatherOptions
   return contents;
 }
 
-async function addFiles(draft: Draft, { files = [] }: Recipe): Promise<void> {
+async function addFiles(draft: ContentsDraft, { files = [] }: Recipe): Promise<void> {
   const refuseOwn = (path: string): void => {
     if (isOwnPath(path))
       throw new Refusal(`${path} belongs to Bootproof and cannot be replaced. Choose another place.`);

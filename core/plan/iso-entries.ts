@@ -13,7 +13,7 @@ import { idOfIsoItem } from '../recipe/rules';
 import type { Recipe, RecipeEntry } from '../recipe/schema';
 import { suggest } from '../recipe/shape';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import type { OpenedIso } from './open-iso';
 import { ownMenuEntry } from './own-menu';
 import type { GuidOf, PlannedPartition } from './partitions';
@@ -63,7 +63,7 @@ function chosenItems({ options, menu = [] }: RecipeEntry, { items, ownMenu }: Li
 
 /** The ISO's main item under the recipe's id, then the items that the recipe ticks. */
 export async function linuxEntries(
-  draft: Draft,
+  draft: ContentsDraft,
   payloads: Payloads,
   entry: RecipeEntry & { sign: boolean },
   { iso, partition, key, all }: { iso: LinuxIso; partition: PlannedPartition; key: string; all: readonly LinuxIso[] },

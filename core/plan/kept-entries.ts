@@ -5,14 +5,18 @@ import type { Recipe } from '../recipe/schema';
 import { entryNamed, filesOf, withPaths } from '../stick/entry-files';
 import type { Stick } from '../stick/stick';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import type { EspFile } from './esp-tree';
 
 /**
  * An entry of an ISO that stays goes on starting the files that it starts now. They may have been signed
  * with a key that the recipe does not name.
  */
-export async function keepStartedFiles(draft: Draft, recipe: Recipe, planned: PlannedEntry[]): Promise<PlannedEntry[]> {
+export async function keepStartedFiles(
+  draft: ContentsDraft,
+  recipe: Recipe,
+  planned: PlannedEntry[],
+): Promise<PlannedEntry[]> {
   const { stick, tree } = draft;
   if (!stick || !draft.partitions.some(({ keptGuid }) => keptGuid)) return planned;
   const present = parseConfig(await stick.configFiles()).entries;
@@ -46,7 +50,7 @@ export async function keepStartedFiles(draft: Draft, recipe: Recipe, planned: Pl
 }
 
 /** The ids of the entries that start the same item of the same partition as before, and are not to be signed. */
-async function unchangedEntries(draft: Draft, stick: Stick, recipe: Recipe): Promise<string[]> {
+async function unchangedEntries(draft: ContentsDraft, stick: Stick, recipe: Recipe): Promise<string[]> {
   const { partitions } = await stick.record();
   return draft.partitions.flatMap(({ keptGuid, record }) => {
     const given = recipe.entries.find(({ id }) => id === record.entries[0]?.id);

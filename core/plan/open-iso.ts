@@ -3,7 +3,7 @@ import type { EfiDisc } from '../isos/efi-disc';
 import type { WindowsIso } from '../isos/windows';
 import type { RecipeEntry } from '../recipe/schema';
 import { type PlannedDownload, planDownload } from './downloads';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { findKeptPartition, type KeptPartition } from './kept-partition';
 import type { PlannedPartition } from './partitions';
 import type { Source } from './sources';
@@ -17,7 +17,12 @@ export interface OpenedIso {
 }
 
 /** Reads the ISO that an entry names: a file, or in an update one of the stick's own partitions. */
-export async function openIso(draft: Draft, entry: RecipeEntry, typed: string, key: string): Promise<OpenedIso> {
+export async function openIso(
+  draft: ContentsDraft,
+  entry: RecipeEntry,
+  typed: string,
+  key: string,
+): Promise<OpenedIso> {
   const kept = await findKeptPartition(draft.stick, typed);
   if (kept) return openKeptIso(kept, entry, key);
 

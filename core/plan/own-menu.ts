@@ -4,14 +4,14 @@ import type { IsoItem, OwnMenu } from '../isos/linux-iso';
 import { needless } from '../recipe/problems';
 import type { RecipeEntry } from '../recipe/schema';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import type { PlannedPartition } from './partitions';
 
 const LABEL = 'ISO MENU';
 
 /** Gives the ISO's boot loader a FAT partition, and the menu an entry that starts it there. */
 export function ownMenuEntry(
-  draft: Draft,
+  draft: ContentsDraft,
   { id, title, version, options }: RecipeEntry,
   { item, ownMenu, partition, key }: { item: IsoItem; ownMenu: OwnMenu; partition: PlannedPartition; key: string },
 ): PlannedEntry {

@@ -9,7 +9,7 @@ import { needless } from '../recipe/problems';
 import { idOfFreshStart } from '../recipe/rules';
 import type { RecipeEntry } from '../recipe/schema';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import type { OpenedIso } from './open-iso';
 import type { GuidOf, PlannedPartition } from './partitions';
 
@@ -27,7 +27,7 @@ export function schemeOf(iso: LinuxIso, item: IsoItem | undefined, options = ite
  * the store, and after the main one a start without it.
  */
 export function addStore(
-  draft: Draft,
+  draft: ContentsDraft,
   { id, options, persistence }: RecipeEntry,
   key: string,
   { name, iso, partition }: OpenedIso,
@@ -96,7 +96,7 @@ export function addStore(
 }
 
 /** A store with a fixed label is open to every entry that asks for one. */
-export function refuseSharedStores(draft: Draft, entries: readonly PlannedEntry[]): void {
+export function refuseSharedStores(draft: ContentsDraft, entries: readonly PlannedEntry[]): void {
   for (const { key, record } of draft.partitions) {
     if (!isSchemeName(record.scheme)) continue;
     const { fixedLabel, withStore } = storeScheme(record.scheme);

@@ -4,7 +4,7 @@ import { CERTIFICATE_PATH } from '../base/enrolment-steps';
 import type { SecureBootKit } from '../secure-boot/prepare';
 import { certificateOn } from '../secure-boot/stick-files';
 import { bootFilePath, chainedLoaderPath, secondStagePath } from '../stick/paths';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import type { EspFile } from './esp-tree';
 import { shippedLoader } from './shipped-loader';
 
@@ -17,7 +17,10 @@ export interface Signing {
 }
 
 /** A recipe without a key cannot sign, so a stick whose loader is signed keeps it. Undefined if neither has a key. */
-export async function signingOf({ stick }: Draft, kit: SecureBootKit | undefined): Promise<Signing | undefined> {
+export async function signingOf(
+  { stick }: ContentsDraft,
+  kit: SecureBootKit | undefined,
+): Promise<Signing | undefined> {
   if (kit) return { ...kit, loader: async (arch, path) => ({ path, content: await kit.sign(shippedLoader(arch)) }) };
   const certificate = await stick?.find(CERTIFICATE_PATH);
   if (!stick || !certificate) return undefined;

@@ -4,19 +4,19 @@ import { worded } from '../base/wording';
 import type { Content } from '../disk/content';
 import { commandFor, entriesFor } from '../formats/signed-menu/model';
 import { RecipeError } from '../recipe/problems';
-import { type Choice, choosePairs, type Passenger } from '../secure-boot/choose-pairs';
+import { type ChosenPairs, choosePairs, type Passenger } from '../secure-boot/choose-pairs';
 import { type Examined, examine } from '../secure-boot/examine';
 import type { PairOffers } from '../secure-boot/pair-offers';
 import type { PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { programInPartition } from './forecast';
 import { PLACEHOLDER_GUID } from './partitions';
 
-export type Chosen = Choice & { passengers: Passenger[] };
+export type Chosen = ChosenPairs & { passengers: Passenger[] };
 
 /** A choice for each architecture that has entries and a pair. Throws if there is none. */
 export async function chooseForEach(
-  draft: Draft,
+  draft: ContentsDraft,
   planned: readonly PlannedEntry[],
   offers: PairOffers,
   certificate: X509Certificate | undefined,
@@ -36,7 +36,7 @@ export async function chooseForEach(
 }
 
 /** The entries whose program is on this stick. */
-async function passengersOf(draft: Draft, planned: readonly PlannedEntry[]): Promise<Passenger[]> {
+async function passengersOf(draft: ContentsDraft, planned: readonly PlannedEntry[]): Promise<Passenger[]> {
   const examined = new Map<Content, Examined>();
   const passengers: Passenger[] = [];
   for (const each of planned) {
@@ -49,7 +49,7 @@ async function passengersOf(draft: Draft, planned: readonly PlannedEntry[]): Pro
   return passengers;
 }
 
-function programOf(draft: Draft, { entry, bind }: PlannedEntry): Content | undefined {
+function programOf(draft: ContentsDraft, { entry, bind }: PlannedEntry): Content | undefined {
   const { id, linux, efi, volume } = bind?.(() => PLACEHOLDER_GUID) ?? entry;
   const path = linux ?? efi ?? '';
   return volume ? programInPartition(draft, id, path) : draft.tree.find(path)?.content;

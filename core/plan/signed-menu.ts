@@ -23,7 +23,7 @@ import {
 } from '../stick/paths';
 import { formatConfig } from './config';
 import type { BoundMenu, PlannedEntry } from './contents';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { PLACEHOLDER_GUID } from './partitions';
 import { shippedLoader } from './shipped-loader';
 import { signingOf } from './signed-menu-key';
@@ -37,7 +37,7 @@ type PlannedSection = Omit<ScriptSection, 'menu'> & { routes: Map<string, Route>
 
 /** Puts shim and GRUB in front of the loader, on each architecture that has entries and a pair. */
 export async function addSignedMenu(
-  draft: Draft,
+  draft: ContentsDraft,
   planned: readonly PlannedEntry[],
   offers: PairOffers,
   kit: SecureBootKit | undefined,
@@ -72,7 +72,7 @@ export async function addSignedMenu(
 }
 
 async function addSection(
-  draft: Draft,
+  draft: ContentsDraft,
   { front, rides, passengers }: Chosen,
   offers: PairOffers,
   isSigned: boolean,
@@ -110,12 +110,12 @@ function tagOf({ shim, grub }: Pair): string {
 }
 
 // shim's third file, fbx64.efi, is left out: it would rewrite the machine's boot entries.
-function addPair(draft: Draft, { architecture, shim, grub }: Pair, folder: string, shimPath: string): void {
+function addPair(draft: ContentsDraft, { architecture, shim, grub }: Pair, folder: string, shimPath: string): void {
   draft.tree.add({ path: shimPath, content: shim.content }, true);
   draft.tree.add({ path: `${folder}/${grubNameOf(shim.program.shim, architecture)}`, content: grub.content }, true);
 }
 
-async function addKeyManager(draft: Draft, front: Pair, { places }: PairOffers): Promise<string | undefined> {
+async function addKeyManager(draft: ContentsDraft, front: Pair, { places }: PairOffers): Promise<string | undefined> {
   const { architecture, from } = front;
   const content = await keyManagerFor(front.shim.program.shim, architecture, places);
   if (content) return draft.tree.add({ path: keyManagerPath(architecture), content }, true);
@@ -125,7 +125,7 @@ async function addKeyManager(draft: Draft, front: Pair, { places }: PairOffers):
 }
 
 /** Each GRUB looks for its config in a folder that is built into it, or else beside itself. */
-function addStubs(draft: Draft, pairs: readonly Pair[]): void {
+function addStubs(draft: ContentsDraft, pairs: readonly Pair[]): void {
   const prefixes = pairs.flatMap(({ grub }) => grub.program.grub.prefix ?? []);
   const plain = prefixes.filter((prefix) => /^(\/\w[\w-]{0,31}){1,4}$/.test(prefix));
   const folders = new Map([BOOT_FOLDER, DISC_PREFIX, ...plain].map((folder) => [folder.toLowerCase(), folder]));
@@ -133,7 +133,7 @@ function addStubs(draft: Draft, pairs: readonly Pair[]): void {
   for (const folder of folders.values()) addStub(draft, folder, formatStub(SIGNED_MENU_PATH));
 }
 
-function addStub(draft: Draft, folder: string, text: string): void {
+function addStub(draft: ContentsDraft, folder: string, text: string): void {
   const path = `${folder}/grub.cfg`;
   if (draft.tree.find(path)) throw placeTaken(path);
   draft.tree.add({ path, content: contentOfBytes(path, Buffer.from(text)) }, true);
@@ -143,7 +143,11 @@ function placeTaken(path: string): RecipeError {
   return new RecipeError([{ key: 'files', message: `${path} belongs to the signed menu. Choose another place.` }]);
 }
 
-function warnOfOptions(draft: Draft, planned: readonly PlannedEntry[], sections: readonly PlannedSection[]): void {
+function warnOfOptions(
+  draft: ContentsDraft,
+  planned: readonly PlannedEntry[],
+  sections: readonly PlannedSection[],
+): void {
   for (const { entry, bind } of planned) {
     const bound = bind?.(() => PLACEHOLDER_GUID) ?? entry;
     const section = sections.find(({ architecture }) => entriesFor(architecture, [entry]).length > 0);
@@ -153,7 +157,7 @@ function warnOfOptions(draft: Draft, planned: readonly PlannedEntry[], sections:
   }
 }
 
-function render(draft: Draft, bound: BoundMenu, sections: readonly PlannedSection[]): string {
+function render(draft: ContentsDraft, bound: BoundMenu, sections: readonly PlannedSection[]): string {
   // Read back, so that GRUB is given what the loader will make of the config.
   const config: BootConfig = parseConfig(formatConfig(bound.settings, bound.entries));
   return formatScript({

@@ -4,12 +4,12 @@ import { UnfitIso } from '../isos/unfit';
 import { needless } from '../recipe/problems';
 import type { RecipeEntry } from '../recipe/schema';
 import type { WithoutLoader } from '../stick/record';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import type { OpenedIso } from './open-iso';
 import { PLACEHOLDER_GUID } from './partitions';
 
 /** Makes the boot volume that of a Windows ISO. */
-export function addWindowsAlone(draft: Draft, entry: RecipeEntry, { iso, name }: OpenedIso): WithoutLoader {
+export function addWindowsAlone(draft: ContentsDraft, entry: RecipeEntry, { iso, name }: OpenedIso): WithoutLoader {
   if (iso.kind !== 'windows') {
     if (iso.kind === 'linux' && iso.isWorthFlashing) throw new UnfitIso(`${name} is not a Windows ISO.`, ['flash']);
     throw new Refusal(needless('loader', `${name} is not a Windows ISO, and needs the loader.`));
@@ -20,7 +20,11 @@ export function addWindowsAlone(draft: Draft, entry: RecipeEntry, { iso, name }:
 }
 
 /** Tells the files that the recipe has added since from those of the ISO. */
-export async function noteAddedFiles(draft: Draft, { partition }: OpenedIso, record: WithoutLoader): Promise<void> {
+export async function noteAddedFiles(
+  draft: ContentsDraft,
+  { partition }: OpenedIso,
+  record: WithoutLoader,
+): Promise<void> {
   const { body } = partition;
   if (body.form !== 'files') return;
   const ofIso = new Set(body.tree.files.map(({ path }) => foldName(path)));

@@ -5,13 +5,13 @@ import { answerFilesFor, findAnswerFile } from '../isos/answer-files';
 import type { WindowsIso } from '../isos/windows';
 import { needless } from '../recipe/problems';
 import type { Recipe, RecipeEntry } from '../recipe/schema';
-import type { Draft } from './draft';
+import type { ContentsDraft } from './draft';
 import { type EspFile, EspTree } from './esp-tree';
 import type { OpenedIso } from './open-iso';
 
 /** Puts each Windows entry's `files` and answer file beside the files of its ISO. */
 export async function addWindowsFiles(
-  draft: Draft,
+  draft: ContentsDraft,
   recipe: Recipe,
   isos: readonly (OpenedIso | undefined)[],
 ): Promise<void> {
@@ -34,7 +34,7 @@ export async function addWindowsFiles(
   }
 }
 
-function refuseForLinux(draft: Draft, { windows, files }: RecipeEntry, key: string, name: string): void {
+function refuseForLinux(draft: ContentsDraft, { windows, files }: RecipeEntry, key: string, name: string): void {
   if (windows) {
     draft.problems.push({ key: `${key}.windows`, ...needless('windows', `${name} is not a Windows ISO.`) });
   }
@@ -51,7 +51,12 @@ function volumeOf({ tree }: WindowsIso): EspTree {
   return volume;
 }
 
-async function copyFiles(draft: Draft, { files = [] }: RecipeEntry, key: string, volume: EspTree): Promise<EspFile[]> {
+async function copyFiles(
+  draft: ContentsDraft,
+  { files = [] }: RecipeEntry,
+  key: string,
+  volume: EspTree,
+): Promise<EspFile[]> {
   const copied: EspFile[] = [];
   for (const [index, { from, to }] of files.entries()) {
     await draft.at(`${key}.files[${index}].from`, () =>

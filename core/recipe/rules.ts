@@ -11,13 +11,13 @@ import { checkShape, suggest } from './shape';
 import { normaliseStickPath } from './stick-path';
 
 const KINDS = ['linux', 'efi', 'iso'] as const;
-type Kind = (typeof KINDS)[number];
+type ProgramKey = (typeof KINDS)[number];
 
 const ID = /^[A-Za-z0-9_][A-Za-z0-9_.+-]{0,63}$/;
 const GUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 /** The kinds of entry that each key makes sense for. */
-const KINDS_FOR_KEY: Partial<Record<keyof RecipeEntry, readonly Kind[]>> = {
+const KINDS_FOR_KEY: Partial<Record<keyof RecipeEntry, readonly ProgramKey[]>> = {
   initrd: ['linux'],
   devicetree: ['linux', 'efi'],
   volume: ['linux', 'efi'],
@@ -165,7 +165,7 @@ function checkEntry(entry: RecipeEntry, note: Note): void {
   }
 }
 
-function kindInWords(kind: Kind): string {
+function kindInWords(kind: ProgramKey): string {
   const names = { linux: 'a kernel', efi: 'an EFI program', iso: 'an ISO' };
   return worded(`"${kind}"`, names[kind]);
 }

@@ -5,7 +5,7 @@ import { type Examined, examine } from './examine';
 import { grubNameOf } from './pair';
 import type { Reach } from './reach';
 import { loadsImages, type Shim, startsKeyManager } from './shim';
-import { keyManagerPath, type Volume } from './stick-files';
+import { type FileFinder, keyManagerPath } from './stick-files';
 import { type Judge, type Trust, trustIn } from './trust';
 
 export interface Link {
@@ -30,7 +30,7 @@ export interface BootChain {
 }
 
 export async function readBootChain(
-  stick: Volume,
+  stick: FileFinder,
   architecture: Architecture,
   certificate: X509Certificate | undefined,
 ): Promise<BootChain | undefined> {

@@ -39,9 +39,9 @@ export interface KeyFile {
 }
 
 /** A signer first, then each certificate that is proven to have issued the one before. */
-export type Chain = readonly X509Certificate[];
+export type CertificateChain = readonly X509Certificate[];
 
-export function chainOf(signer: X509Certificate, carried: readonly X509Certificate[]): Chain {
+export function chainOf(signer: X509Certificate, carried: readonly X509Certificate[]): CertificateChain {
   const chain = [signer];
   for (let last = signer; ; ) {
     const next = carried.find((each) => each.ca && !holds(chain, each) && issued(each, last));
@@ -52,11 +52,11 @@ export function chainOf(signer: X509Certificate, carried: readonly X509Certifica
 }
 
 /** As firmware decides: a trusted certificate need not be a root, and dates do not count. */
-export function leadsTo(chain: Chain, trusted: X509Certificate): boolean {
+export function leadsTo(chain: CertificateChain, trusted: X509Certificate): boolean {
   return holds(chain, trusted) || chain.some((certificate) => issued(trusted, certificate));
 }
 
-export function microsoftAuthorityOf(chain: Chain): MicrosoftAuthority | undefined {
+export function microsoftAuthorityOf(chain: CertificateChain): MicrosoftAuthority | undefined {
   return chain.map(({ raw }) => MICROSOFT[sha256(raw)]).find(Boolean);
 }
 
@@ -74,7 +74,7 @@ export function parseCertificate(bytes: Buffer | string): X509Certificate | unde
   }
 }
 
-function holds(chain: Chain, { raw }: X509Certificate): boolean {
+function holds(chain: CertificateChain, { raw }: X509Certificate): boolean {
   return chain.some((certificate) => certificate.raw.equals(raw));
 }
 

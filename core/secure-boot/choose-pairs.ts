@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import type { MenuItem } from '../formats/signed-menu/model';
+import type { SignedMenuItem } from '../formats/signed-menu/model';
 import type { Examined } from './examine';
 import { type Pair, revocationBy, standingOf, wayThrough } from './pair';
 import { REACHES, type Reach, reachOf } from './reach';
@@ -10,7 +10,7 @@ import { trustIn } from './trust';
 export interface Passenger {
   id: string;
   program: Examined;
-  command: MenuItem['command'];
+  command: SignedMenuItem['command'];
 }
 
 export interface Ride {
@@ -21,7 +21,7 @@ export interface Ride {
   isTrusted: boolean;
 }
 
-export interface Choice {
+export interface ChosenPairs {
   front: Pair;
   /** By the id of each entry. */
   rides: Map<string, Ride>;
@@ -39,7 +39,7 @@ export function choosePairs(
   pairs: readonly Pair[],
   passengers: readonly Passenger[],
   certificate?: X509Certificate,
-): Choice | undefined {
+): ChosenPairs | undefined {
   const further = ranked(pairs, rankOfPair);
   const choices = fronts.map((front) => choiceWith(front, further, passengers, certificate));
   return ranked(choices, (choice) => rankOfChoice(choice, pairs))[0];
@@ -50,7 +50,7 @@ function choiceWith(
   pairs: readonly Pair[],
   passengers: readonly Passenger[],
   certificate: X509Certificate | undefined,
-): Choice {
+): ChosenPairs {
   const used = new Set([front]);
   const rides = new Map<string, Ride>();
   for (const { id, program, command } of passengers) {
@@ -71,7 +71,7 @@ function getAlong(one: Pair, other: Pair): boolean {
   return !revocationBy(one, other) && !revocationBy(other, one);
 }
 
-function rankOfChoice({ front, rides }: Choice, pairs: readonly Pair[]): Rank {
+function rankOfChoice({ front, rides }: ChosenPairs, pairs: readonly Pair[]): Rank {
   const count = (test: (ride: Ride) => boolean): number => [...rides.values()].filter(test).length;
   const [reach, ...more] = rankOfPair(front);
   return [

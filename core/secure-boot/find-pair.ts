@@ -1,6 +1,6 @@
 import { ARCHITECTURES, type Architecture } from '../base/architecture';
 import { examine } from './examine';
-import { type Place, shimNames } from './find-shim';
+import { type ShimFolder, shimNames } from './find-shim';
 import { grubNameOf, type Pair, revocationBy } from './pair';
 import { vendorOf } from './shim';
 
@@ -14,7 +14,7 @@ export interface PairSearch {
 }
 
 /** The pair of each architecture in these places. A GRUB is looked for beside its shim, and then in `spare`. */
-export async function findPairs(places: readonly Place[], spare: readonly Place[] = []): Promise<PairSearch> {
+export async function findPairs(places: readonly ShimFolder[], spare: readonly ShimFolder[] = []): Promise<PairSearch> {
   const search: PairSearch = { pairs: [], objections: [] };
   for (const place of places) {
     for (const architecture of ARCHITECTURES) {
@@ -27,16 +27,16 @@ export async function findPairs(places: readonly Place[], spare: readonly Place[
 }
 
 /** A shim and the GRUB beside it, whether or not they work together. */
-export async function readPair(place: Place, architecture: Architecture): Promise<Pair | undefined> {
+export async function readPair(place: ShimFolder, architecture: Architecture): Promise<Pair | undefined> {
   const shim = await shimIn(place, architecture);
   const [grub] = shim ? await grubsIn([place], shim, architecture) : [];
   return shim && grub && { architecture, from: place.name, shim, grub };
 }
 
 async function pairIn(
-  place: Place,
+  place: ShimFolder,
   architecture: Architecture,
-  spare: readonly Place[],
+  spare: readonly ShimFolder[],
 ): Promise<Pair | string | undefined> {
   const shim = await shimIn(place, architecture);
   if (!shim) return undefined;
@@ -57,7 +57,7 @@ function faultOf(pair: Pair): string | undefined {
   return missing && `comes with a GRUB that lacks the module "${missing}"`;
 }
 
-async function shimIn(place: Place, architecture: Architecture): Promise<Pair['shim'] | undefined> {
+async function shimIn(place: ShimFolder, architecture: Architecture): Promise<Pair['shim'] | undefined> {
   for (const name of shimNames(place, architecture)) {
     const content = await place.find(name);
     const program = content && (await examine(content));
@@ -68,7 +68,7 @@ async function shimIn(place: Place, architecture: Architecture): Promise<Pair['s
 }
 
 async function grubsIn(
-  places: readonly Place[],
+  places: readonly ShimFolder[],
   shim: Pair['shim'],
   architecture: Architecture,
 ): Promise<Pair['grub'][]> {

@@ -11,7 +11,7 @@ import { sbatStandings } from './revocations';
 import { type Shim, startsFile, startsKeyManager } from './shim';
 
 /** A folder that may hold a shim, on this computer, in an ISO or on a stick. */
-export interface Place {
+export interface ShimFolder {
   name: string;
   /** Case does not matter. */
   find(fileName: string): Promise<Content | undefined>;
@@ -40,25 +40,25 @@ const HOST_FOLDERS = [
   '/boot/EFI/*',
 ];
 
-export function hostPlaces(root = '/'): Place[] {
+export function hostPlaces(root = '/'): ShimFolder[] {
   if (process.platform !== 'linux') return [];
   return HOST_FOLDERS.flatMap((pattern) => expand(root, pattern)).map(placeOnHost);
 }
 
 /** A shim itself, its folder, or the root of an unpacked boot medium. */
-export function placesAt(path: string): Place[] {
+export function placesAt(path: string): ShimFolder[] {
   if (!statSync(path).isDirectory()) return [{ ...placeOnHost(dirname(path)), name: path, only: basename(path) }];
   const below = (folder: string, name: string): string => join(folder, spelling(folder, name) ?? name);
   return [placeOnHost(path), placeOnHost(below(below(path, 'EFI'), 'BOOT'))];
 }
 
 /** Debian's and Ubuntu's packages put their signed GRUB in a folder beside shim's. */
-export function grubPlacesNear(places: readonly Place[]): Place[] {
+export function grubPlacesNear(places: readonly ShimFolder[]): ShimFolder[] {
   const folders = places.flatMap(({ folder }) => (folder ? expand(join(folder, '..'), 'grub/*') : []));
   return folders.filter((folder) => folder.endsWith('-efi-signed')).map(placeOnHost);
 }
 
-export function placeOnVolume(name: string, volume: { find: Place['find'] }, folder = '/EFI/BOOT'): Place {
+export function placeOnVolume(name: string, volume: { find: ShimFolder['find'] }, folder = '/EFI/BOOT'): ShimFolder {
   return { name, find: (fileName) => volume.find(posix.join(folder, fileName)) };
 }
 
@@ -66,7 +66,7 @@ export function placeOnVolume(name: string, volume: { find: Place['find'] }, fol
  * The best shim for each architecture that has one, with a key manager that it will start: from beside it, or else
  * from `spare`, since Debian's ISOs carry none. With no shim at all, the `Refusal` says what was wrong with each.
  */
-export async function findShims(places: Place[], spare: Place[], whenNone: string): Promise<FoundShim[]> {
+export async function findShims(places: ShimFolder[], spare: ShimFolder[], whenNone: string): Promise<FoundShim[]> {
   const chosen: FoundShim[] = [];
   const objections = new Set<string>();
   for (const architecture of ARCHITECTURES) {
@@ -89,7 +89,11 @@ function reach({ examined: { microsoft, sbat } }: FoundShim): number {
 }
 
 /** A string says why the shim that is there cannot be used. */
-async function shimIn(place: Place, arch: Architecture, near: Place[]): Promise<FoundShim | string | undefined> {
+async function shimIn(
+  place: ShimFolder,
+  arch: Architecture,
+  near: ShimFolder[],
+): Promise<FoundShim | string | undefined> {
   let objection: string | undefined;
   for (const name of shimNames(place, arch)) {
     const content = await place.find(name);
@@ -113,11 +117,15 @@ async function shimIn(place: Place, arch: Architecture, near: Place[]): Promise<
   return objection;
 }
 
-export function shimNames({ only }: Place, arch: Architecture): string[] {
+export function shimNames({ only }: ShimFolder, arch: Architecture): string[] {
   return only ? [only] : [`shim${arch}.efi.signed`, `shim${arch}.efi`, `boot${arch}.efi`];
 }
 
-export async function keyManagerFor(shim: Shim, arch: Architecture, places: Place[]): Promise<Content | undefined> {
+export async function keyManagerFor(
+  shim: Shim,
+  arch: Architecture,
+  places: ShimFolder[],
+): Promise<Content | undefined> {
   for (const place of new Set(places)) {
     for (const name of [`mm${arch}.efi.signed`, `mm${arch}.efi`]) {
       const content = await place.find(name);
@@ -128,7 +136,7 @@ export async function keyManagerFor(shim: Shim, arch: Architecture, places: Plac
   return undefined;
 }
 
-function placeOnHost(folder: string): Place {
+function placeOnHost(folder: string): ShimFolder {
   return {
     name: folder,
     folder,

@@ -7,10 +7,10 @@ import { type BootChain, type Link, readBootChain } from './boot-chain';
 import { securityVersionDoubt } from './dbx';
 import { type Examined, examine } from './examine';
 import { wayThrough } from './pair';
-import { type Reach, reachOf, type Way } from './reach';
+import { type ChainOfTrust, type Reach, reachOf } from './reach';
 import type { SbatStanding } from './revocations';
 import { readSignedMenu, type SignedSection } from './signed-menu';
-import { certificateOn, type Volume } from './stick-files';
+import { certificateOn, type FileFinder } from './stick-files';
 import { trustIn } from './trust';
 
 /** What Secure Boot on a stock PC will make of one program. */
@@ -45,12 +45,12 @@ export interface EntryProgram {
   devicetree?: string;
 }
 
-export interface ForecastSubject extends Volume {
+export interface ForecastSubject extends FileFinder {
   programs: readonly EntryProgram[];
 }
 
 /** A forecast, and what to do if it is not what the stick's maker can have meant. */
-type Finding = Forecast & { advice?: string };
+type AdvisedForecast = Forecast & { advice?: string };
 
 const OUTCOMES = { stock: 'boots', enrolled: 'boots-after-enrolment', fleet: 'refused', none: 'refused' } as const;
 
@@ -113,13 +113,13 @@ export async function forecastSecureBoot(stick: ForecastSubject): Promise<{ fore
 }
 
 /** A program that is asked about on its own, with no stick around it, is judged as if firmware started it. */
-function wayWithout(chains: readonly BootChain[]): Way {
+function wayWithout(chains: readonly BootChain[]): ChainOfTrust {
   return { reach: chains.length === 0 ? 'stock' : 'none', judge: {} };
 }
 
-function loaderFindings({ architecture, first, second, reach, obstacle }: BootChain): Finding[] {
+function loaderFindings({ architecture, first, second, reach, obstacle }: BootChain): AdvisedForecast[] {
   const { shim, signatures } = first.program;
-  const say = (id: string, link: Link, ...more: (string | undefined)[]): Finding =>
+  const say = (id: string, link: Link, ...more: (string | undefined)[]): AdvisedForecast =>
     finding('loader', id, link, reach, [...more, link.trust.reason]);
   const current = second?.program.grub
     ? 'a current ISO, which brings a newer shim and GRUB'
@@ -130,22 +130,27 @@ function loaderFindings({ architecture, first, second, reach, obstacle }: BootCh
 
   const front = say(`shim-${architecture}`, first, obstacle, `This is shim${shim.version ? ` ${shim.version}` : ''}.`);
   if (!second) return [{ ...front, ...flaw }];
-  const loader: Finding = second.program.grub
+  const loader: AdvisedForecast = second.program.grub
     ? { ...say(architecture, second, "This is the signed menu's GRUB."), menu: 'signed' }
     : say(architecture, second, 'This is the loader behind shim.');
   return obstacle || first.trust.by === 'nobody' ? [{ ...front, ...flaw }, loader] : [front, { ...loader, ...flaw }];
 }
 
-function signedMenuFinding(entry: EntryProgram, program: Examined, chain: BootChain, section: SignedSection): Finding {
+function signedMenuFinding(
+  entry: EntryProgram,
+  program: Examined,
+  chain: BootChain,
+  section: SignedSection,
+): AdvisedForecast {
   const { front, further, items } = section;
   const item = items.find(({ id }) => id === entry.id);
   const pair = item?.via ? further.get(item.via) : front;
   const { certificate } = chain.judge;
-  const way: Way =
+  const way: ChainOfTrust =
     front && pair && item
       ? wayThrough(front, pair, item.command, certificate)
       : { reach: 'none', judge: {}, impasse: 'The signed menu has no way to it.' };
-  const found: Finding = { ...entryFinding(entry, program, way), menu: 'signed' };
+  const found: AdvisedForecast = { ...entryFinding(entry, program, way), menu: 'signed' };
   if (pair && isOnly2023(pair.shim.program)) found.only2023 = true;
 
   const stopsOurLoader = certificate && item?.via && trustIn(program, chain.judge).by === 'other';
@@ -155,10 +160,14 @@ function signedMenuFinding(entry: EntryProgram, program: Examined, chain: BootCh
   return { ...found, message: `${found.message} ${doubt}`, advice: signIt() };
 }
 
-function entryFinding({ id, path, volume, devicetree }: EntryProgram, program: Examined, way: Way): Finding {
+function entryFinding(
+  { id, path, volume, devicetree }: EntryProgram,
+  program: Examined,
+  way: ChainOfTrust,
+): AdvisedForecast {
   const trust = trustIn(program, way.judge);
   const { by, reason, hopeless } = trust;
-  const say = (reach: Reach, advice: string | undefined, ...sentences: (string | undefined)[]): Finding => ({
+  const say = (reach: Reach, advice: string | undefined, ...sentences: (string | undefined)[]): AdvisedForecast => ({
     ...finding('entry', id, { path, program, trust }, reach, sentences),
     advice,
   });
@@ -193,7 +202,7 @@ function finding(
   { path, program, trust }: Link,
   reach: Reach,
   sentences: (string | undefined)[],
-): Finding {
+): AdvisedForecast {
   const { signatures, planned } = program;
   return {
     subject,
@@ -214,7 +223,7 @@ function isOnly2023({ microsoft }: Examined): boolean {
   return microsoft.length > 0 && microsoft.every(({ year }) => year === 2023);
 }
 
-function checksOf(findings: readonly Finding[]): Check[] {
+function checksOf(findings: readonly AdvisedForecast[]): Check[] {
   const warnings = findings
     .filter(({ advice }) => advice)
     .map(({ subject, id, path, message, advice }): Check => {

@@ -3,7 +3,7 @@ import { STICK_PREFIX } from '../recipe/schema';
 import { shownPath } from '../recipe/stick-path';
 import { BOOT_FOLDER } from '../stick/paths';
 import { findPairs, type PairSearch } from './find-pair';
-import { grubPlacesNear, hostPlaces, type Place, placeOnVolume } from './find-shim';
+import { grubPlacesNear, hostPlaces, placeOnVolume, type ShimFolder } from './find-shim';
 import type { Pair } from './pair';
 import { type PrepareOptions, shimPlaces } from './prepare';
 import { furtherFoldersOn } from './signed-menu';
@@ -16,7 +16,7 @@ export interface PairOffers extends PairSearch {
   /** Those from where `shim` points, one of which must be in front. */
   named: Pair[];
   /** Where a key manager may be. */
-  places: Place[];
+  places: ShimFolder[];
   /** The paths on this computer that were read, for the guards. */
   sources: string[];
 }

@@ -2,10 +2,10 @@ import type { X509Certificate } from 'node:crypto';
 import type { Architecture } from '../base/architecture';
 import type { Content } from '../disk/content';
 import type { Grub } from '../formats/pe/grub';
-import type { MenuItem } from '../formats/signed-menu/model';
+import type { SignedMenuItem } from '../formats/signed-menu/model';
 import type { GrubTraits } from '../formats/signed-menu/write-script';
 import type { Examined } from './examine';
-import { type Reach, type Way, worseOf } from './reach';
+import { type ChainOfTrust, type Reach, worseOf } from './reach';
 import { dayOf } from './revocations';
 import { isRevokedBy, loadsImages, type Shim, startsFile } from './shim';
 import { type Judge, trustIn } from './trust';
@@ -61,7 +61,12 @@ export function standingOf(pair: Pair, front?: Pair): { reach: Reach; obstacle?:
 }
 
 /** The way to an entry that the GRUB of `pair` starts, which may be the front pair itself. */
-export function wayThrough(front: Pair, pair: Pair, command: MenuItem['command'], certificate?: X509Certificate): Way {
+export function wayThrough(
+  front: Pair,
+  pair: Pair,
+  command: SignedMenuItem['command'],
+  certificate?: X509Certificate,
+): ChainOfTrust {
   const judge = { ...judgeOf(pair, command), certificate };
   const { reach } = standingOf(front);
   if (pair === front || reach === 'none') return { reach, judge };
@@ -69,7 +74,7 @@ export function wayThrough(front: Pair, pair: Pair, command: MenuItem['command']
   return { reach: worseOf(reach, further.reach), judge, impasse: further.obstacle };
 }
 
-function judgeOf(pair: Pair, command: MenuItem['command']): Judge {
+function judgeOf(pair: Pair, command: SignedMenuItem['command']): Judge {
   const { shim } = pair.shim.program;
   if (command === 'linux') return { shim };
   const hasOwnLoader = pair.grub.program.grub.modules.includes('peimage');

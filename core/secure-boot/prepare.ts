@@ -12,14 +12,14 @@ import { type SecureBootSettings, STICK_PREFIX } from '../recipe/schema';
 import { normaliseStickPath, shownPath } from '../recipe/stick-path';
 import { bootFilePath, secondStagePath } from '../stick/paths';
 import { nameOf } from './certificates';
-import { type FoundShim, findShims, hostPlaces, type Place, placeOnVolume, placesAt } from './find-shim';
+import { type FoundShim, findShims, hostPlaces, placeOnVolume, placesAt, type ShimFolder } from './find-shim';
 import { refuseSigningKeyIn } from './key-guard';
 import { ownKeyPath, RSA_BITS, saveOwnKey, unsavedOwnKey } from './own-key';
 import { planSignature } from './planned-signature';
 import { dayOf, type SbatLevel } from './revocations';
 import type { SigningKey } from './signed-data';
 import { type KeyPaths, loadSigningKey, refuseForShim } from './signing-key';
-import { certificateOn, keyManagerPath, type Volume } from './stick-files';
+import { certificateOn, type FileFinder, keyManagerPath } from './stick-files';
 
 /** What a recipe's `secureBoot` comes to: a key to sign with, and perhaps shims to put in front of the loader. */
 export interface SecureBootKit {
@@ -42,9 +42,9 @@ export interface PrepareOptions {
   baseDir: string;
   /** Finds a path as the recipe's other paths are found. The default takes it as it is, from `baseDir`. */
   locate?: (typed: string) => string;
-  isos: readonly (Volume & { name: string })[];
+  isos: readonly (FileFinder & { name: string })[];
   /** The stick that is being updated. */
-  stick?: Volume;
+  stick?: FileFinder;
   askPassphrase?: (keyPath: string) => Promise<string>;
   /** For the editor: never ask for a passphrase, make a key or sign. */
   preview?: boolean;
@@ -134,11 +134,11 @@ function whenNoShim(typed: string): string {
 }
 
 /** Where a recipe's `shim` points. */
-export function shimPlaces(typed: string, options: PrepareOptions): Promise<Place[]> {
+export function shimPlaces(typed: string, options: PrepareOptions): Promise<ShimFolder[]> {
   return at('shim', () => placesOf(typed, options));
 }
 
-function placesOf(typed: string, options: PrepareOptions): Place[] {
+function placesOf(typed: string, options: PrepareOptions): ShimFolder[] {
   if (typed === 'host') return hostPlaces();
   if (typed === 'iso') return options.isos.map((iso) => placeOnVolume(iso.name, iso));
   if (!typed.startsWith(STICK_PREFIX)) return placesAt(locate(typed, options));

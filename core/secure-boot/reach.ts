@@ -6,7 +6,7 @@ export const REACHES = ['stock', 'enrolled', 'fleet', 'none'] as const;
 export type Reach = (typeof REACHES)[number];
 
 /** All that comes before an entry's program. */
-export interface Way {
+export interface ChainOfTrust {
   reach: Reach;
   /** What the program is judged by. */
   judge: Judge;
@@ -19,7 +19,7 @@ export function worseOf(one: Reach, other: Reach): Reach {
 }
 
 /** The machines that start a program at the end of this way. */
-export function reachOf({ by }: Trust, { reach, judge }: Way): Reach {
+export function reachOf({ by }: Trust, { reach, judge }: ChainOfTrust): Reach {
   if (by === 'nobody' || by === 'other') return 'none';
   if (by === 'stock') return reach;
   return worseOf(reach, judge.shim ? 'enrolled' : 'fleet');

@@ -1,11 +1,11 @@
 import { FormatError } from '../base/errors';
 import { imageDigest, readCertificateTable } from '../formats/pe/authenticode';
 import type { PeImage } from '../formats/pe/image';
-import { type Chain, chainOf } from './certificates';
+import { type CertificateChain, chainOf } from './certificates';
 
 export interface Signature {
   /** Empty when the signature is too damaged to read. */
-  chain: Chain;
+  chain: CertificateChain;
   /** The signer's key signed exactly this file. */
   valid: boolean;
   /** The file's digest, when the signature uses SHA-256. shim knows no other kind. */
@@ -41,6 +41,6 @@ export async function checkSignatures(image: PeImage): Promise<Signature[]> {
 }
 
 /** The chains that firmware and shim will consider at all. */
-export function usableChains(signatures: readonly Signature[]): Chain[] {
+export function usableChains(signatures: readonly Signature[]): CertificateChain[] {
   return signatures.filter(({ valid, sha256 }) => valid && sha256).map(({ chain }) => chain);
 }

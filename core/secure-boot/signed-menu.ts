@@ -8,7 +8,7 @@ import { BOOT_FOLDER, SIGNED_MENU_PATH } from '../stick/paths';
 import { readPair } from './find-pair';
 import { placeOnVolume } from './find-shim';
 import type { Pair } from './pair';
-import type { Volume } from './stick-files';
+import type { FileFinder } from './stick-files';
 
 /** More than the largest config that the loader takes would need. */
 const MAX_SCRIPT_BYTES = 32 * MiB;
@@ -21,7 +21,7 @@ export interface SignedSection extends ShownMenu {
 }
 
 /** The script and the pairs of a stick that has a signed menu. Throws `FormatError` for a script that is no script. */
-export async function readSignedMenu(stick: Volume): Promise<Map<Architecture, SignedSection>> {
+export async function readSignedMenu(stick: FileFinder): Promise<Map<Architecture, SignedSection>> {
   const sections = new Map<Architecture, SignedSection>();
   for (const [architecture, menu] of await readMenus(stick)) {
     const pairIn = (folder: string): Promise<Pair | undefined> =>
@@ -37,7 +37,7 @@ export async function readSignedMenu(stick: Volume): Promise<Map<Architecture, S
 }
 
 /** Of any stick: one without a sound signed menu has none. */
-export async function furtherFoldersOn(stick: Volume): Promise<string[]> {
+export async function furtherFoldersOn(stick: FileFinder): Promise<string[]> {
   try {
     const menus = [...(await readMenus(stick)).values()];
     return menus.flatMap(({ items }) => items.flatMap(({ via }) => via ?? []));
@@ -47,7 +47,7 @@ export async function furtherFoldersOn(stick: Volume): Promise<string[]> {
   }
 }
 
-export async function readMenus(stick: Volume): Promise<Map<Architecture, ShownMenu>> {
+export async function readMenus(stick: FileFinder): Promise<Map<Architecture, ShownMenu>> {
   const content = await stick.find(SIGNED_MENU_PATH);
   if (!content) throw new FormatError(`${SIGNED_MENU_PATH} is missing.`);
   if (content.size > MAX_SCRIPT_BYTES) throw new FormatError(`${SIGNED_MENU_PATH} is too long.`);

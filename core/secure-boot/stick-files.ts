@@ -8,7 +8,7 @@ import { parseCertificate } from './certificates';
 const MAX_CERTIFICATE_BYTES = 64 * KiB;
 
 /** A stick, an ISO, or the files that are planned for a stick. */
-export interface Volume {
+export interface FileFinder {
   find(path: string): Promise<Content | undefined>;
 }
 
@@ -18,7 +18,7 @@ export function keyManagerPath(architecture: Architecture): string {
 }
 
 /** The certificate that the stick offers for enrolment. */
-export async function certificateOn(stick: Volume): Promise<X509Certificate | undefined> {
+export async function certificateOn(stick: FileFinder): Promise<X509Certificate | undefined> {
   const content = await stick.find(CERTIFICATE_PATH);
   return content && content.size <= MAX_CERTIFICATE_BYTES ? parseCertificate(await readContent(content)) : undefined;
 }

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { type Chain, leadsTo, type MicrosoftAuthority, microsoftAuthorityOf, nameOf } from './certificates';
+import { type CertificateChain, leadsTo, type MicrosoftAuthority, microsoftAuthorityOf, nameOf } from './certificates';
 import { dbxObjection } from './dbx';
 import type { Examined } from './examine';
 import { type SbatStanding, sbatStandings } from './revocations';
@@ -85,7 +85,7 @@ function whoSigned({ planned, signatures }: Examined, signers: readonly string[]
 
 function signersOf({ signatures, planned }: Examined, { shim, certificate }: Judge): string[] {
   const known = [...(certificate ? [certificate] : []), ...(shim?.trusted.certificates ?? [])];
-  const name = (chain: Chain): string => {
+  const name = (chain: CertificateChain): string => {
     const claimed = nameOf(chain[0] as X509Certificate);
     const vouchedFor = known.some((each) => leadsTo(chain, each)) && !/microsoft|windows/i.test(claimed);
     return microsoftAuthorityOf(chain)?.name ?? (vouchedFor ? `"${claimed}"` : `"${claimed}" (name not verified)`);

@@ -14,13 +14,13 @@ import type { Installed } from './installed';
 import { type Match, matchPartitions } from './matches';
 import {
   keepSortKeys,
-  type MenuItem,
   menuItems,
   placedEntry,
   type RenderedFile,
   renderEntry,
   renderSettings,
   settledSettings,
+  type UpdatedEntry,
 } from './menu';
 import { type PartitionEdit, planPartitionFiles } from './partition-files';
 import { changePartitions, type PartitionChanges } from './partitions';
@@ -44,7 +44,7 @@ export interface Difference {
   /** The files of the boot volume, but for the config, the record and the lists that name partitions. */
   placements: Placements;
   /** With each entry's file as it will be, and as it is while the entry starts temporary copies. */
-  items: (MenuItem & { file: RenderedFile; interim?: RenderedFile })[];
+  items: (UpdatedEntry & { file: RenderedFile; interim?: RenderedFile })[];
   /** For a file that is replaced in its place, the copy that entries start in the meantime. */
   temporaryCopies: Map<Placement, Placement>;
   /** A stick without the loader has no file for them. */

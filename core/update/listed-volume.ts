@@ -8,7 +8,7 @@ import type { FatEntry, FatVolume } from '../formats/fat/volume';
 import type { Manifest } from '../formats/manifest';
 
 /** A file that Bootproof put on a volume, with the digest that it had then. */
-export interface Listed {
+export interface ListedFile {
   /** The folded path. */
   key: string;
   path: string;
@@ -20,7 +20,7 @@ export interface Listed {
 /** A FAT volume and its manifest. What the manifest does not list is the user's. */
 export class ListedVolume {
   /** By folded path. A listed file may be missing, or no longer have its digest. */
-  readonly listed = new Map<string, Listed>();
+  readonly listed = new Map<string, ListedFile>();
 
   constructor(
     readonly fat: FatVolume,
@@ -30,12 +30,12 @@ export class ListedVolume {
     for (const [path, sha256] of manifest) this.list({ path, sha256 });
   }
 
-  list({ path, sha256, unfinished }: Omit<Listed, 'key'>): void {
+  list({ path, sha256, unfinished }: Omit<ListedFile, 'key'>): void {
     const key = foldName(path);
     this.listed.set(key, { key, path, sha256, unfinished });
   }
 
-  listing(path: string): Listed | undefined {
+  listing(path: string): ListedFile | undefined {
     return this.listed.get(foldName(path));
   }
 

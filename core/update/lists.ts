@@ -36,7 +36,7 @@ export async function listsOf(difference: Difference): Promise<Lists> {
   const description = await describe(difference);
   const final = [recordFile(description, installed), ...imageDigests(description.partitions, difference)];
 
-  const made = new Map<string, Line>();
+  const made = new Map<string, ManifestLine>();
   const make = async ({ path, bytes }: MadeFile): Promise<void> => {
     made.set(foldName(path), { path: await boot.spell(path), sha256: sha256(bytes) });
   };
@@ -68,16 +68,16 @@ export async function listsOf(difference: Difference): Promise<Lists> {
   };
 }
 
-interface Line {
+interface ManifestLine {
   path: string;
   sha256?: string;
   writable?: boolean;
 }
 
 /** Lines keep their order, so that a changed digest changes one sector of the manifest. */
-function manifestLines(made: ReadonlyMap<string, Line>, { installed, placements }: Difference): Line[] {
-  const lines = new Set<Line>();
-  const list = (line: Line | undefined): void => {
+function manifestLines(made: ReadonlyMap<string, ManifestLine>, { installed, placements }: Difference): ManifestLine[] {
+  const lines = new Set<ManifestLine>();
+  const list = (line: ManifestLine | undefined): void => {
     if (line?.sha256 && !line.writable) lines.add(line);
   };
   for (const path of installed.manifest.keys()) list(made.get(foldName(path)) ?? placements.at(path));
@@ -86,7 +86,7 @@ function manifestLines(made: ReadonlyMap<string, Line>, { installed, placements 
   return [...lines];
 }
 
-function* pairsOf(lines: readonly Line[]): Generator<[string, string]> {
+function* pairsOf(lines: readonly ManifestLine[]): Generator<[string, string]> {
   for (const { path, sha256 = '' } of lines) yield [path, sha256];
 }
 

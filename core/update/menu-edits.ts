@@ -9,10 +9,10 @@ import type { RecipeEntry } from '../recipe/schema';
 import { entryNamed } from '../stick/entry-files';
 import type { Installed } from './installed';
 
-type Values = Pick<RecipeEntry, 'title' | 'options' | 'isoOptions'>;
+type EditableValues = Pick<RecipeEntry, 'title' | 'options' | 'isoOptions'>;
 
 /** What the planner makes of some entries on this stick. */
-interface Planned {
+interface PlannedEntries {
   menu: BootEntry[];
   offers: IsoOffer[];
 }
@@ -50,7 +50,7 @@ export function wordsWithout(options: string, words: readonly string[]): string[
   return left;
 }
 
-function withEdits(values: Values, actual: BootEntry, expected: BootEntry, own: string): Values {
+function withEdits(values: EditableValues, actual: BootEntry, expected: BootEntry, own: string): EditableValues {
   const edited = { ...values };
   const { id, title = id, options = '' } = actual;
   if (title !== expected.title?.trim()) edited.title = title;
@@ -64,8 +64,8 @@ function withEdits(values: Values, actual: BootEntry, expected: BootEntry, own: 
 /** Maps the values of each ISO's main item and ticked items. `own` are the item's options in the ISO. */
 function eachItem(
   entries: readonly RecipeEntry[],
-  { offers }: Planned,
-  change: (values: Values, id: string, own: string) => Values,
+  { offers }: PlannedEntries,
+  change: (values: EditableValues, id: string, own: string) => EditableValues,
 ): RecipeEntry[] {
   return entries.map((entry, index) => {
     const items = offers.find(({ key }) => key === `entries[${index}]`)?.items;
@@ -78,7 +78,7 @@ function eachItem(
   });
 }
 
-async function plan(entries: readonly RecipeEntry[], { stick }: Installed): Promise<Planned> {
+async function plan(entries: readonly RecipeEntry[], { stick }: Installed): Promise<PlannedEntries> {
   const recipe = { version: 1 as const, entries: [...entries] };
   const contents = await draftContents({ recipe, baseDir: '.', name: 'the stick' }, { stick, preview: true });
   return { menu: bindEntries(contents, ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID), offers: contents.offers };

@@ -11,7 +11,7 @@ import { wordsWithout } from './menu-edits';
 import type { Placement, Placements } from './placements';
 
 /** One entry of the new menu. */
-export interface MenuItem {
+export interface UpdatedEntry {
   /** With the paths that the recipe gives its files. */
   wanted: BootEntry;
   /** Where each of those will be. */
@@ -34,7 +34,7 @@ export function menuItems(
   contents: StickContents,
   wanted: readonly BootEntry[],
   placements: Placements,
-): MenuItem[] {
+): UpdatedEntry[] {
   return wanted.map((entry, index) => ({
     wanted: entry,
     files: new Map(filesOf(entry).map((path) => [path, placements.of(path)])),
@@ -43,7 +43,7 @@ export function menuItems(
   }));
 }
 
-export function placedEntry({ wanted, files }: MenuItem, copies?: ReadonlyMap<Placement, Placement>): BootEntry {
+export function placedEntry({ wanted, files }: UpdatedEntry, copies?: ReadonlyMap<Placement, Placement>): BootEntry {
   return withPaths(wanted, (path) => {
     const placement = files.get(path) as Placement;
     return (copies?.get(placement) ?? placement).path;
@@ -51,7 +51,7 @@ export function placedEntry({ wanted, files }: MenuItem, copies?: ReadonlyMap<Pl
 }
 
 /** In what the entry's file must change. What a hand has merely written another way does not count. */
-export function differences({ old, addedWords }: MenuItem, entry: BootEntry): Aspect[] {
+export function differences({ old, addedWords }: UpdatedEntry, entry: BootEntry): Aspect[] {
   const now = parseConfig([{ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }])
     .entries[0] as BootEntry;
   const aspects: Record<Aspect, (of: BootEntry) => unknown> = {
@@ -71,7 +71,7 @@ export function differences({ old, addedWords }: MenuItem, entry: BootEntry): As
   );
 }
 
-export function renderEntry(installed: Installed, item: MenuItem, entry: BootEntry): RenderedFile {
+export function renderEntry(installed: Installed, item: UpdatedEntry, entry: BootEntry): RenderedFile {
   const wantedPath = entryPath(entry.id);
   const previous = installed.configFiles.find(({ path }) => foldName(path) === foldName(wantedPath));
   const text = differences(item, entry).length > 0 ? formatEntry(entry, previous?.bytes) : undefined;
@@ -98,7 +98,7 @@ export function renderSettings(installed: Installed, settings: BootSettings): Re
 }
 
 /** Removing or appending an entry should not rewrite the others, so they keep their sort keys where that gives the order. */
-export function keepSortKeys(items: readonly MenuItem[]): void {
+export function keepSortKeys(items: readonly UpdatedEntry[]): void {
   const kept = items.map(({ wanted, old }) => (old ? { ...wanted, sortKey: old.sortKey } : wanted));
   const files = kept.map((entry) => ({ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }));
   if (parseConfig(files).entries.some(({ id }, index) => id !== kept[index]?.id)) return;

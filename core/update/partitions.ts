@@ -33,7 +33,7 @@ export interface PartitionChanges {
   records: PartitionRecord[];
 }
 
-interface Wanted {
+interface WantedPartitions {
   matches: readonly Match[];
   guidOf: GuidOf;
   label?: string;
@@ -44,7 +44,7 @@ interface Wanted {
   stamp: Stamp;
 }
 
-export function changePartitions(installed: Installed, wanted: Wanted): PartitionChanges {
+export function changePartitions(installed: Installed, wanted: WantedPartitions): PartitionChanges {
   const { matches, guidOf, lasting, label, sources } = wanted;
   const { table, espPartition } = installed.stick;
   const recordsOf = ({ guid }: Partition): PartitionRecord[] => installed.partitions.filter((one) => one.guid === guid);
@@ -100,7 +100,7 @@ function recordFor({ planned, old }: Match, guidOf: GuidOf): PartitionRecord {
 /** The largest first, each into the smallest gap that takes it, leaves the most room for later ISOs. */
 function placeNew(
   installed: Installed,
-  { matches, guidOf, stamp }: Wanted,
+  { matches, guidOf, stamp }: WantedPartitions,
   present: readonly Partition[],
   awaitsRoom: boolean,
 ): PartitionChanges['added'] {

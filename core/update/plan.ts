@@ -49,12 +49,12 @@ export interface PlanOptions extends Pick<GatherOptions, 'askPassphrase'> {
 }
 
 /** A recipe, or a way to make one that can ask for the stick's own. That may be of an update that was cut off. */
-export type Wanted =
+export type WantedRecipe =
   LoadedRecipe | ((own: () => Promise<LoadedRecipe>, isUnfinished: boolean) => Promise<LoadedRecipe>);
 
 /** Fixes every write of an update, or refuses. Reads the files that the recipe names, and writes nothing. */
 export async function planUpdate(
-  wanted: Wanted,
+  wanted: WantedRecipe,
   stick: Stick,
   task: Task,
   options: PlanOptions = {},

@@ -9,7 +9,7 @@ import { analyseIso, looksLikeIso } from '../isos/analyse';
 import { bindMenu, renderConfig, renderFurtherMenus, sortKeyOf } from '../plan/config';
 import type { StickContents } from '../plan/contents';
 import { fileOf } from '../plan/digest-lists';
-import { Draft } from '../plan/draft';
+import { ContentsDraft } from '../plan/draft';
 import { draftContents, type GatherOptions } from '../plan/gather';
 import { locateOnHost } from '../plan/host-path';
 import { type GuidOf, PLACEHOLDER_GUID, treeOf } from '../plan/partitions';
@@ -63,7 +63,7 @@ export async function namedSpares(path: string, lists: StickLists, options: Gath
     if (contents) return sparesInPlan(contents, lists, origin);
   }
   const here: LoadedRecipe = { recipe: { version: 1, entries: [] }, baseDir: '.', name: 'the current folder' };
-  const { sources } = new Draft(here, undefined);
+  const { sources } = new ContentsDraft(here, undefined);
   if (locateOnHost(path, here).stats.isDirectory()) {
     const files: VolumeFile[] = [];
     await sources.copy(path, '/', { file: (file) => void files.push(file), folder() {} });

@@ -14,7 +14,7 @@ import { DRIVERS_FOLDER } from '../stick/paths';
 import { type Installed, openListedPartition } from './installed';
 import type { ListedVolume } from './listed-volume';
 import type { Match } from './matches';
-import type { MenuItem } from './menu';
+import type { UpdatedEntry } from './menu';
 import type { Placements } from './placements';
 
 // A file that stays where it is keeps its old digest, so damage to it goes on showing. A file that is
@@ -82,7 +82,7 @@ async function refuseChangedFiles(volume: ListedVolume, files: readonly FatEntry
 export async function refuseChangedIsos(
   installed: Installed,
   matches: readonly Match[],
-  items: readonly MenuItem[],
+  items: readonly UpdatedEntry[],
 ): Promise<void> {
   const rewritten = items.filter(({ files }) => [...files.values()].some(({ action }) => action !== 'keep'));
   for (const { planned, guid } of matches) {

@@ -1,14 +1,14 @@
 import { isWithin } from '../formats/fat/tree';
-import { differences, type MenuItem, placedEntry } from './menu';
+import { differences, placedEntry, type UpdatedEntry } from './menu';
 import type { Placement, Placements } from './placements';
 
 // An entry must go from old to new in one write, and one write switches one file.
 
-const replacedIn = ({ files }: MenuItem): Placement[] =>
+const replacedIn = ({ files }: UpdatedEntry): Placement[] =>
   [...files.values()].filter(({ action }) => action === 'replace');
 
 /** Whether two or more of an entry's files, its config among them, are replaced. */
-export function takesSeveralWrites(item: MenuItem): boolean {
+export function takesSeveralWrites(item: UpdatedEntry): boolean {
   const replaced = replacedIn(item).length;
   return replaced > 1 || (replaced === 1 && differences(item, placedEntry(item)).length > 0);
 }
@@ -18,7 +18,7 @@ export function takesSeveralWrites(item: MenuItem): boolean {
  * file whose name is fixed, a temporary copy that entries start while that file is replaced.
  */
 export async function switchByConfig(
-  items: readonly MenuItem[],
+  items: readonly UpdatedEntry[],
   placements: Placements,
   sources: readonly string[],
 ): Promise<Map<Placement, Placement>> {

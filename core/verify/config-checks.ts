@@ -1,5 +1,5 @@
 import type { Check } from '../base/check';
-import { encodingOf, type Line, linesOf } from '../formats/boot-config/lines';
+import { type ConfigLine, encodingOf, linesOf } from '../formats/boot-config/lines';
 import { type BootEntry, type ConfigFile, isConfigPath, isSettingsPath } from '../formats/boot-config/model';
 import { booleanOf, isNamedBy, timeoutOf } from '../formats/boot-config/parse';
 import { suggest } from '../recipe/shape';
@@ -19,7 +19,7 @@ const MACHINE_ID = 'machine-id';
 const SYSTEMD_BOOT_KEY = /^(auto-|console-mode$|beep$|reboot-|secure-boot-enroll|log-level$|devicetree-overlay$)/;
 const MAX_QUOTED_LENGTH = 60;
 
-type Finding = Omit<Check, 'id'>;
+type ConfigWarning = Omit<Check, 'id'>;
 
 /** Warnings for hand edits that do not do what they seem to. A config with none gives no check. */
 export function checkConfigLines(files: readonly ConfigFile[], entries: readonly BootEntry[]): Check[] {
@@ -29,7 +29,7 @@ export function checkConfigLines(files: readonly ConfigFile[], entries: readonly
   return findings.length > 0 ? findingsOr('config-lines', findings, '') : [];
 }
 
-function checkEncoding({ path, bytes }: ConfigFile): Finding[] {
+function checkEncoding({ path, bytes }: ConfigFile): ConfigWarning[] {
   const encoding = encodingOf(bytes);
   if (encoding === 'UTF-8') return [];
   const message =
@@ -39,10 +39,10 @@ function checkEncoding({ path, bytes }: ConfigFile): Finding[] {
   return [{ status: 'warn', message, path, advice: 'Save the file as UTF-8.' }];
 }
 
-function checkLines({ path, bytes }: ConfigFile, entries: readonly BootEntry[]): Finding[] {
+function checkLines({ path, bytes }: ConfigFile, entries: readonly BootEntry[]): ConfigWarning[] {
   const keys = isSettingsPath(path) ? SETTING_KEYS : ENTRY_KEYS;
   const lines = linesOf(bytes);
-  const findings: Finding[] = [];
+  const findings: ConfigWarning[] = [];
   const warn = (index: number, what: string, advice: string): void => {
     const message = `${path}, line ${index + 1}: "${clipped(lines[index]?.text ?? '')}" ${what}.`;
     findings.push({ status: 'warn', message, path, advice });
@@ -68,7 +68,7 @@ function checkLines({ path, bytes }: ConfigFile, entries: readonly BootEntry[]):
   return findings;
 }
 
-function faultOfKey({ key }: Line, keys: readonly string[], previous: Line | undefined): string {
+function faultOfKey({ key }: ConfigLine, keys: readonly string[], previous: ConfigLine | undefined): string {
   if (previous?.text.endsWith('\\')) return 'A "\\" does not continue a line. Join the two, or repeat "options".';
   const meant = keys.find((known) => key.startsWith(known) && /^[=:\s]/.test(key.slice(known.length)));
   if (meant) return `Only a plain space or a tab may stand between "${meant}" and its value.`;
@@ -78,7 +78,7 @@ function faultOfKey({ key }: Line, keys: readonly string[], previous: Line | und
   return `There is no such key.${suggest(clipped(key), keys) || ` The keys here are ${keys.join(', ')}.`}`;
 }
 
-function faultOfValue({ key, value }: Line, entries: readonly BootEntry[]): string | undefined {
+function faultOfValue({ key, value }: ConfigLine, entries: readonly BootEntry[]): string | undefined {
   if (value === '') return 'It has no value.';
   const comment = value.includes('#') ? ' A comment needs a line of its own.' : '';
   if (key === 'timeout' && timeoutOf(value) === undefined) {

@@ -11,10 +11,10 @@ import { checksOf } from './boot/checks';
 import { keysFor, nameOfKeys } from './boot/keys';
 import { type BootControls, type Booted, runBoot } from './boot/run-boot';
 import { Screenshots } from './boot/screenshots';
-import { type Selection, type Subject, subjectsOf } from './boot/subjects';
+import { type BootSelection, type BootSubject, subjectsOf } from './boot/subjects';
 import type { ReadBack } from './read-back-result';
 
-export interface BootOptions extends Selection {
+export interface BootOptions extends BootSelection {
   /** Entries that are listed as skipped, and not booted. */
   skip?: readonly string[];
   /**
@@ -49,7 +49,7 @@ export async function checkEmulatedBoot(
   const screenshots = new Screenshots(options.screenshot);
   let hasFailed = false;
 
-  const prepare = (subject: Subject, place: number): (() => Promise<Boot>) => {
+  const prepare = (subject: BootSubject, place: number): (() => Promise<Boot>) => {
     const { entry, title, arch } = subject;
     let isSkipped = options.skip?.some((id) => foldAscii(id) === foldAscii(entry)) ?? false;
     let live: LiveBoot = { entry, title, state: 'waiting', stage: 'none', skip: () => (isSkipped = true) };
@@ -88,7 +88,7 @@ export async function checkEmulatedBoot(
 /** Keys that no emulator here has are passed over for the next. */
 async function bootUnder(
   [secureBoot, ...others]: readonly (SecureBoot | undefined)[],
-  subject: Subject,
+  subject: BootSubject,
   controls: BootControls,
 ): Promise<Booted & { secureBoot?: SecureBoot }> {
   const booted = await runBoot(subject, { ...controls, secureBoot });

@@ -27,13 +27,13 @@ class Markup {
   constructor(readonly source: string) {}
 }
 
-type Part = Markup | string | undefined | Part[];
+type Interpolated = Markup | string | undefined | Interpolated[];
 
-function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {
+function html(strings: TemplateStringsArray, ...parts: Interpolated[]): Markup {
   return new Markup(strings.map((string, index) => string + render(parts[index])).join(''));
 }
 
-function render(part: Part): string {
+function render(part: Interpolated): string {
   if (part instanceof Markup) return part.source;
   if (Array.isArray(part)) return part.map(render).join('\n');
   return (part ?? '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -94,7 +94,7 @@ function checkRow({ status, message, advice }: Check): Markup {
   return html`<tr><td class="status ${status}">${WORDS[status]}</td><td>${message}${advice ? html`<br><small>${advice}</small>` : undefined}</td></tr>`;
 }
 
-function bootSection(boot: Boot): Part {
+function bootSection(boot: Boot): Interpolated {
   const { title, arch, secureBoot, status, stage, evidence, log, console } = boot;
   if (stage === 'none' && !boot.screenshot) return undefined;
   return html`<h3>${title}: <span class="${status}">${WORDS[status]}</span></h3>
@@ -103,11 +103,11 @@ ${evidence ? html`<pre>${evidence}</pre>` : undefined}${screenshotOf(boot)}
 ${textOf('The console', console)}${textOf("The end of the kernel's log", log)}`;
 }
 
-function textOf(summary: string, lines: string[] | undefined): Part {
+function textOf(summary: string, lines: string[] | undefined): Interpolated {
   return lines && html`<details><summary>${summary}</summary><pre>${lines.join('\n')}</pre></details>`;
 }
 
-function screenshotOf(boot: Boot): Part {
+function screenshotOf(boot: Boot): Interpolated {
   if (!boot.screenshot) return undefined;
   try {
     return html`<img alt="The screen of the emulated machine" src="data:image/png;base64,${readFileSync(boot.screenshot, 'base64')}">`;
@@ -116,13 +116,13 @@ function screenshotOf(boot: Boot): Part {
   }
 }
 
-function table(heads: string[], rows: (string | undefined)[][]): Part {
+function table(heads: string[], rows: (string | undefined)[][]): Interpolated {
   if (rows.length === 0) return undefined;
   return html`<table><tr>${heads.map((head) => html`<th>${head}</th>`)}</tr>
 ${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</table>`;
 }
 
-function receiptsOf({ receipts }: Report): Part {
+function receiptsOf({ receipts }: Report): Interpolated {
   return table(
     ['Machine', 'Firmware', 'Secure Boot', 'Time', 'Outcome', 'Proof'],
     receipts.map(({ machine, firmware, arch, secureBoot, time, outcome, objection }) => [
@@ -136,7 +136,7 @@ function receiptsOf({ receipts }: Report): Part {
   );
 }
 
-function forecastOf({ secureBoot }: Report): Part {
+function forecastOf({ secureBoot }: Report): Interpolated {
   const rows = table(
     ['File', 'Forecast'],
     secureBoot.map(({ path, message, signed, sbat }) => [

@@ -6,10 +6,10 @@ import { AGAINST } from './contents/reference';
 import { count, worstOf } from './findings';
 import type { Report } from './report';
 
-export type Findings = Omit<Report, 'verdict'>;
+export type UnjudgedReport = Omit<Report, 'verdict'>;
 
 /** The worst of all that is known, then whether Secure Boot must be off, then what was not tried. */
-export function verdictOf(report: Findings): Verdict {
+export function verdictOf(report: UnjudgedReport): Verdict {
   const worst = worstOf(report.checks);
   const status: Status = !report.ok && worst !== 'fail' ? 'warn' : worst;
   const secureBoot = secureBootOf(report);
@@ -30,7 +30,7 @@ export function verdictOf(report: Findings): Verdict {
   };
 }
 
-function headOf(report: Findings): string {
+function headOf(report: UnjudgedReport): string {
   const { levels, boots, checks } = report;
   const having = (status: Status): Boot[] => boots.filter((boot) => boot.status === status);
   const unread = checks.filter((check) => check.status === 'fail' && levelOf(check) === 'readBack');
@@ -61,12 +61,15 @@ function namesOf(entries: readonly { title: string }[]): string {
   return titles.length > 2 ? `${titles[0]} and ${titles.length - 1} more entries` : titles.join(' and ');
 }
 
-function untriedEntries({ entries, boots }: Findings): { title: string }[] {
+function untriedEntries({ entries, boots }: UnjudgedReport): { title: string }[] {
   const listed = entries.length > 0 ? entries : boots.map(({ entry, title }) => ({ id: entry, title }));
   return listed.filter(({ id }) => !boots.some(({ entry, status }) => entry === id && status !== 'skipped'));
 }
 
-function notTried({ boots, levels, checks }: Findings, untried: readonly { title: string }[]): string | undefined {
+function notTried(
+  { boots, levels, checks }: UnjudgedReport,
+  untried: readonly { title: string }[],
+): string | undefined {
   const hasBooted = boots.some(({ status }) => status !== 'skipped');
   const hasFailed = worstOf(checks) === 'fail';
   const parts = [
@@ -78,7 +81,7 @@ function notTried({ boots, levels, checks }: Findings, untried: readonly { title
   return parts.length > 0 ? `not tried: ${parts.join(', ')}` : undefined;
 }
 
-function secureBootOf({ secureBoot, entries, boots, checks }: Findings): { mayStayOn: boolean; clause?: string } {
+function secureBootOf({ secureBoot, entries, boots, checks }: UnjudgedReport): { mayStayOn: boolean; clause?: string } {
   const forecasts = secureBoot.filter(({ subject }) => subject === 'entry');
   const namesWith = (outcome: string): { title: string }[] =>
     entries.filter(({ id }) => forecasts.some((forecast) => forecast.id === id && forecast.outcome === outcome));

@@ -17,7 +17,7 @@ import { readBack } from './read-back';
 import type { ReadBack } from './read-back-result';
 import type { EmulatedBoot, Report } from './report';
 import type { Emulated, SharedBoots } from './shared-boots';
-import { type Findings, verdictOf } from './verdict';
+import { type UnjudgedReport, verdictOf } from './verdict';
 
 export interface VerifyOptions extends BootOptions {
   /** Adds the emulated boot. Each of the boot's own options implies it. */
@@ -110,7 +110,7 @@ function firstBootOf(boots: readonly Boot[]): EmulatedBoot | undefined {
 }
 
 /** Gives findings their verdict, or a changed report its new one. */
-export function withVerdict({ ok, target, ...rest }: Findings): Report {
+export function withVerdict({ ok, target, ...rest }: UnjudgedReport): Report {
   // A saved report is known by its first two fields, and the verdict should be the next that a reader meets.
   const verdict = verdictOf({ ok, target, ...rest });
   return Object.assign({ ok, target, verdict }, rest, { verdict });

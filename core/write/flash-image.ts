@@ -12,7 +12,7 @@ import type { Medium } from '../targets/medium';
 import { measureHarmlessOverhang } from './flash-overhang';
 import { type Patch, planBlankReceipts } from './flash-receipts';
 import type { FlashSource } from './flash-source';
-import type { Survey } from './flash-survey';
+import type { ImageSurvey } from './flash-survey';
 import { writeInOrder } from './order';
 import { type Sink, streamChunks } from './stream';
 
@@ -32,7 +32,12 @@ export interface Flashed {
  * Copies an image byte for byte. Its head holds its table and so goes last: damage that the unpacking finds only at
  * the end leaves a disk with no primary table.
  */
-export async function writeImage(medium: Medium, source: FlashSource, survey: Survey, task: Task): Promise<Flashed> {
+export async function writeImage(
+  medium: Medium,
+  source: FlashSource,
+  survey: ImageSurvey,
+  task: Task,
+): Promise<Flashed> {
   const flashed: Flashed = { size: 0, sha256: '', overhang: 0, trailer: 0 };
   let fileBytesRead = 0;
   const onProgress = (progress: Progress): void =>
@@ -124,7 +129,7 @@ async function growTo({ disk, resize }: Medium, size: number): Promise<void> {
 /** Reads the image to its end, where its checksums are. */
 async function dropOverhang(
   reader: ChunkReader,
-  { diskSize }: Survey,
+  { diskSize }: ImageSurvey,
   capacity: number,
   meter: Meter,
 ): Promise<number> {

@@ -7,7 +7,7 @@ import { unpackWatched } from '../isos/download/check';
 import { readRange } from '../isos/download/packed-image';
 import { measureHarmlessOverhang } from './flash-overhang';
 import type { FlashSource } from './flash-source';
-import type { Survey } from './flash-survey';
+import type { ImageSurvey } from './flash-survey';
 
 // Where headers leave a doubt, the image is unpacked once without writing, so that the answer does not cost the
 // user what the drive held.
@@ -18,12 +18,16 @@ export interface Capacity {
 }
 
 /** The unpacked size, as far as headers can be trusted with it. */
-export function statedSize({ size, sizeMayWrap }: FlashSource, { claimedSize }: Survey): number | undefined {
+export function statedSize({ size, sizeMayWrap }: FlashSource, { claimedSize }: ImageSurvey): number | undefined {
   return sizeMayWrap && claimedSize > (size ?? 0) ? undefined : size;
 }
 
 /** The unpacked size, found by a rehearsal if there is cause for one. Throws for what that shows to be wrong. */
-export async function settleSize(source: FlashSource, survey: Survey, watcher: Watcher): Promise<number | undefined> {
+export async function settleSize(
+  source: FlashSource,
+  survey: ImageSurvey,
+  watcher: Watcher,
+): Promise<number | undefined> {
   const stated = statedSize(source, survey);
   const mayBeCut = source.sizeHint !== undefined && source.sizeHint < survey.claimedSize % WRAP_BYTES;
   // zstd unpacks so much faster than a stick is written that no further cause is needed.
@@ -35,7 +39,12 @@ export async function settleSize(source: FlashSource, survey: Survey, watcher: W
 }
 
 /** Refuses a drive that the image's partitions do not fit. Reads nothing. */
-export function refuseSmallDrive(source: FlashSource, survey: Survey, drive: Capacity, size: number | undefined): void {
+export function refuseSmallDrive(
+  source: FlashSource,
+  survey: ImageSurvey,
+  drive: Capacity,
+  size: number | undefined,
+): void {
   const { diskSize } = survey;
   // Without a table, there is no telling which part of an image matters.
   const needed = diskSize > 0 ? Math.min(diskSize, size ?? diskSize) : (size ?? 0);

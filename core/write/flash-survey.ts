@@ -9,7 +9,7 @@ import { analyseIso } from '../isos/analyse';
 import type { FlashSource } from './flash-source';
 
 /** What an image's first bytes say about it. */
-export interface Survey {
+export interface ImageSurvey {
   /** The sector size that its partition table counts in. Undefined if it has no table. */
   sectorSize?: number;
   /** Where its last partition, or its ISO 9660 volume, ends. */
@@ -20,7 +20,7 @@ export interface Survey {
   warnings: string[];
 }
 
-export async function surveyImage(source: FlashSource): Promise<Survey> {
+export async function surveyImage(source: FlashSource): Promise<ImageSurvey> {
   const { head, volumeSize } = source;
   const start = sourceOfBytes(head);
   const sectorSize = await detectSectorSize(start);
@@ -38,7 +38,11 @@ export async function surveyImage(source: FlashSource): Promise<Survey> {
 }
 
 /** No refusal: some publishers cut an image where its last file system's data ends. */
-export function lengthWarnings({ file }: FlashSource, { claimedSize }: Survey, size: number | undefined): string[] {
+export function lengthWarnings(
+  { file }: FlashSource,
+  { claimedSize }: ImageSurvey,
+  size: number | undefined,
+): string[] {
   if (size === undefined || size >= claimedSize) return [];
   return [`${file.name} ends ${formatSize(claimedSize - size)} before its last partition does. It may be cut short.`];
 }

@@ -4,7 +4,7 @@ import { listDrives, watchDrives } from '../../core/drives/list';
 import { ejectDrive } from '../../core/drives/open';
 import { draftContents } from '../../core/plan/gather';
 import { checkShape } from '../../core/recipe/shape';
-import type { AppEvent, Place, Source } from '../contract';
+import type { AppEvent, Place, WriteSource } from '../contract';
 import { loaded } from './recipe-file';
 
 /** Looks for drives only while a screen shows them. */
@@ -17,7 +17,7 @@ export class DriveList {
     private readonly emit: (event: AppEvent) => void,
   ) {}
 
-  async watch(source: Source | undefined): Promise<void> {
+  async watch(source: WriteSource | undefined): Promise<void> {
     this.stop = this.stop.then(async (stopPrevious) => {
       stopPrevious?.();
       if (!source) return undefined;
@@ -39,7 +39,7 @@ export class DriveList {
   }
 }
 
-async function sourcesOf({ draft, image }: Source): Promise<string[]> {
+async function sourcesOf({ draft, image }: WriteSource): Promise<string[]> {
   if (image) return [image];
   if (!draft || checkShape(draft.recipe).length > 0) return [];
   return (await draftContents(loaded(draft), { preview: true })).sources;

@@ -19,7 +19,7 @@ import type { LiveBoot } from '../../core/verify/boot/boot';
 import type { BootOptions } from '../../core/verify/emulated-boot';
 import type { Report } from '../../core/verify/report';
 import { SharedBoots } from '../../core/verify/shared-boots';
-import type { AppEvent, Ending, Job, Machine, OptIns, Question } from '../contract';
+import type { AppEvent, Ending, Job, MachineOptions, OptIns, Question } from '../contract';
 import { releaseStick } from './held-stick';
 import { requestFor } from './places';
 import { dataUrlOf, endingOf, keptReport } from './proofs';
@@ -197,7 +197,7 @@ function checksOfRestore({ ok, message }: Restored): Check[] {
   return [{ id: 'restore', status: ok ? 'pass' : 'fail', message }];
 }
 
-async function bootOptions({ arch, secureBoot }: Machine): Promise<Pick<BootOptions, 'arch' | 'secureBoot'>> {
+async function bootOptions({ arch, secureBoot }: MachineOptions): Promise<Pick<BootOptions, 'arch' | 'secureBoot'>> {
   const path = secureBoot ? secureBoot.certificate : undefined;
   if (path === undefined) return { arch, secureBoot: secureBoot && {} };
   const certificate = await readFile(path).catch((error) => {

@@ -5,7 +5,7 @@ import type { Ending } from '../../electron/contract';
 import { cancel } from '../state/jobs';
 import { goHome, pickThen } from '../state/opening';
 import { type CheckingScreen as Screen, useStore } from '../state/store';
-import { fileName, type Target } from '../state/target';
+import { fileName, type ShownTarget } from '../state/target';
 import { Button, IconButton } from '../ui/button';
 import { Checkbox, Tick } from '../ui/fields';
 import { Notice } from '../ui/notice';
@@ -23,7 +23,7 @@ export function CheckingScreen({ screen }: { screen: Screen }): ReactNode {
   const [unticked, setUnticked] = useState<string[]>([]);
   const ticked = plugged.filter((target) => !unticked.includes(keyOf(target)));
 
-  const rowOf = (target: Target, isUnplugged: boolean): StickRow => {
+  const rowOf = (target: ShownTarget, isUnplugged: boolean): StickRow => {
     const key = keyOf(target);
     const isBusy = run?.targets.some((running) => keyOf(running) === key);
     const ending = isBusy

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { Ending } from '../../electron/contract';
 import { eject } from '../state/jobs';
 import { attempt, setState } from '../state/store';
-import type { Target } from '../state/target';
+import type { ShownTarget } from '../state/target';
 import { Button } from '../ui/button';
 import { MenuButton } from '../ui/menu-button';
 
@@ -21,7 +21,13 @@ export function SaveOverview({ endings, isDisabled }: { endings: readonly Ending
   );
 }
 
-export function EjectAll({ targets, isDisabled }: { targets: readonly Target[]; isDisabled?: boolean }): ReactNode {
+export function EjectAll({
+  targets,
+  isDisabled,
+}: {
+  targets: readonly ShownTarget[];
+  isDisabled?: boolean;
+}): ReactNode {
   const drives = targets.filter(({ drive }) => drive);
   return (
     <Button icon={Eject} isDisabled={isDisabled || drives.length === 0} onPress={() => eject(...drives)}>

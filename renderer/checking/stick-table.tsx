@@ -2,11 +2,11 @@ import type { ReactNode } from 'react';
 import { type Checked, OVERVIEW_HEADS, overviewRow, overviewVerdict } from '../../core/base/overview';
 import { PHASE_TITLES, type Progress } from '../../core/base/progress';
 import type { Ending } from '../../electron/contract';
-import { nameOf, type Target } from '../state/target';
+import { nameOf, type ShownTarget } from '../state/target';
 import { StatusIcon } from '../ui/status';
 
 export interface StickRow {
-  target: Target;
+  target: ShownTarget;
   ending?: Ending;
   progress?: Progress;
   /** It is about to be checked, or being checked. */
@@ -18,7 +18,7 @@ export interface StickRow {
   action?: ReactNode;
 }
 
-export const keyOf = ({ place }: Target): string => (place.kind === 'drive' ? place.identity : place.path);
+export const keyOf = ({ place }: ShownTarget): string => (place.kind === 'drive' ? place.identity : place.path);
 
 function checkedOf(ending: Ending): Checked {
   return { ...ending, result: ending.result?.proof?.report };

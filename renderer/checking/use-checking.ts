@@ -4,7 +4,7 @@ import { useDrives } from '../drives/use-drives';
 import { runJob } from '../state/jobs';
 import { leaveFor } from '../state/opening';
 import { type CheckingScreen, getState, setState, useStore } from '../state/store';
-import { driveTarget, type Target } from '../state/target';
+import { driveTarget, type ShownTarget } from '../state/target';
 import { keyOf } from './stick-table';
 
 export function startChecking({ boot }: { boot: boolean }): Promise<boolean> {
@@ -22,7 +22,7 @@ export function changeChecking(change: Partial<CheckingScreen>): void {
 }
 
 /** A result belongs to a drive's identity, which no other stick gets, nor the same one when it comes back. */
-export async function check(targets: Target[]): Promise<void> {
+export async function check(targets: ShownTarget[]): Promise<void> {
   const before = getState().screen;
   if (before.name !== 'checking' || getState().run) return;
   const keys = targets.map(keyOf);
@@ -31,12 +31,12 @@ export async function check(targets: Target[]): Promise<void> {
 
   const { against, boot } = before;
   const run = await runJob({ kind: 'check', targets: targets.map(({ place }) => place), against, boot }, targets);
-  const endingOf = ({ place }: Target): Ending | undefined => run?.endings[place.path];
+  const endingOf = ({ place }: ShownTarget): Ending | undefined => run?.endings[place.path];
   changeChecking({ sticks: [...others, ...targets.map((target) => ({ target, ending: endingOf(target) }))] });
 }
 
 /** The sticks that are plugged in. While the screen says so, each new one is checked by itself. */
-export function usePluggedSticks({ sticks, isAutomatic }: CheckingScreen): { plugged?: Target[]; error?: string } {
+export function usePluggedSticks({ sticks, isAutomatic }: CheckingScreen): { plugged?: ShownTarget[]; error?: string } {
   const { drives, error } = useDrives();
   const isBusy = useStore(({ run }) => run !== undefined);
   const plugged = drives && sticksAmong(drives).map(driveTarget);

@@ -5,7 +5,7 @@ import type { Drive } from '../../electron/contract';
 import { startChecking, sticksAmong } from '../checking/use-checking';
 import { goHome, openStick, pickThen } from '../state/opening';
 import { go } from '../state/store';
-import { driveTarget, imageTarget, nameOf, type Target } from '../state/target';
+import { driveTarget, imageTarget, nameOf, type ShownTarget } from '../state/target';
 import { Button } from '../ui/button';
 import { Page } from '../ui/page';
 import { DriveList } from './drive-list';
@@ -15,8 +15,8 @@ import { useDrives } from './use-drives';
 /** Both purposes only read at first, so a write-protected stick can be chosen too. */
 export function ChooseStick({ purpose }: { purpose: 'open' | 'verify' }): ReactNode {
   const found = useDrives();
-  const [opening, setOpening] = useState<Target>();
-  const choose = async (target: Target): Promise<void> => {
+  const [opening, setOpening] = useState<ShownTarget>();
+  const choose = async (target: ShownTarget): Promise<void> => {
     if (opening) return;
     if (purpose === 'verify') return go({ name: 'proof', target });
     setOpening(target);

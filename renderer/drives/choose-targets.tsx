@@ -9,7 +9,7 @@ import { startMenuWith } from '../state/dropped';
 import { write } from '../state/jobs';
 import { goHome } from '../state/opening';
 import { getState, go, setState, type TargetsScreen, useStore } from '../state/store';
-import { fileName, imageTarget, nameOf, type Target } from '../state/target';
+import { fileName, imageTarget, nameOf, type ShownTarget } from '../state/target';
 import { Button, IconButton } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { Page } from '../ui/page';
@@ -34,7 +34,7 @@ export function ChooseTargets({ screen }: { screen: TargetsScreen }): ReactNode 
   const [files, setFiles] = useState<string[]>([]);
   const [options, setOptions] = useWriteOptions();
 
-  const start = (targets: Target[], optIns: OptIns): void => {
+  const start = (targets: ShownTarget[], optIns: OptIns): void => {
     const common = { targets: targets.map(({ place }) => place), verify: options.verify, ...optIns };
     const hasDrive = targets.some(({ drive }) => drive);
     const geometry = !hasDrive && { size: options.size.trim() || undefined, sectorSize: options.sectorSize };
@@ -153,7 +153,7 @@ export function ChooseTargets({ screen }: { screen: TargetsScreen }): ReactNode 
   );
 }
 
-function statusOf(drives: Target[], files: string[]): string {
+function statusOf(drives: ShownTarget[], files: string[]): string {
   if (drives.length > 0) return `Everything on ${counted(drives.length, 'drive')} will be erased.`;
   if (files.length > 0) return `${counted(files.length, 'image file')} will be written.`;
   return 'To write several drives at once, tick them.';

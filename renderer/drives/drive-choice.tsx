@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import { Checkbox } from 'react-aria-components';
 import { formatSize } from '../../core/base/sizes';
-import type { Drive, OptIns, Source } from '../../electron/contract';
-import { driveTarget, type Target } from '../state/target';
+import type { Drive, OptIns, WriteSource } from '../../electron/contract';
+import { driveTarget, type ShownTarget } from '../state/target';
 import { Button } from '../ui/button';
 import { Tick } from '../ui/fields';
 import { DriveList } from './drive-list';
@@ -16,11 +16,11 @@ interface Writing {
   /** The stick that is being copied. */
   original?: Drive;
   /** Gives each drive a button of its own, for as long as none is ticked. */
-  onWrite?(target: Target, optIns: OptIns): void;
+  onWrite?(target: ShownTarget, optIns: OptIns): void;
 }
 
-interface Choice {
-  chosen: Target[];
+interface ChosenDrives {
+  chosen: ShownTarget[];
   optIns: OptIns;
   list: ReactNode;
 }
@@ -29,7 +29,10 @@ interface Choice {
  * Drives to erase. None is ticked to begin with, and a tick belongs to a drive's identity:
  * it does not pass to another drive that takes its path.
  */
-export function useDriveChoice(source?: Source, { neededBytes = 0, original, onWrite }: Writing = {}): Choice {
+export function useDriveChoice(
+  source?: WriteSource,
+  { neededBytes = 0, original, onWrite }: Writing = {},
+): ChosenDrives {
   const found = useDrives(source);
   const objectionTo = ({ refusal, size, identity }: Drive): string | undefined => {
     if (identity === original?.identity) return 'This is the stick that is being copied.';

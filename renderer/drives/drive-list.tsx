@@ -7,14 +7,14 @@ import { StatusIcon } from '../ui/status';
 import { counted } from '../ui/words';
 import type { Drives } from './use-drives';
 
-interface Props extends Drives {
+interface DriveListProps extends Drives {
   row(drive: Drive): ReactNode;
   /** Stands above the disks that are set apart. */
   optIn?(disks: Drive[]): ReactNode;
 }
 
 /** Sticks and cards first. Internal and very large disks are set apart, so that no slip of the hand reaches them. */
-export function DriveList({ drives, error, row, optIn }: Props): ReactNode {
+export function DriveList({ drives, error, row, optIn }: DriveListProps): ReactNode {
   const sticks = drives?.filter((drive) => drive.optIn.length === 0) ?? [];
   const disks = drives?.filter((drive) => drive.optIn.length > 0) ?? [];
   return (

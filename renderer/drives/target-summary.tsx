@@ -2,10 +2,10 @@ import { FileArchive, HardDrive, MemoryStick, Usb } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { contentsOf } from '../../core/base/drive-contents';
 import { formatSize } from '../../core/base/sizes';
-import { nameOf, type Target } from '../state/target';
+import { nameOf, type ShownTarget } from '../state/target';
 
 /** Enough to tell a drive from the one beside it: what it is, and what is on it. */
-export function TargetSummary({ target, children }: { target: Target; children?: ReactNode }): ReactNode {
+export function TargetSummary({ target, children }: { target: ShownTarget; children?: ReactNode }): ReactNode {
   const { place, drive } = target;
   const Icon = !drive
     ? FileArchive

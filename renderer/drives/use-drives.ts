@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { Drive, Source } from '../../electron/contract';
+import type { Drive, WriteSource } from '../../electron/contract';
 
 export interface Drives {
   /** Absent until the first look. */
@@ -8,7 +8,7 @@ export interface Drives {
 }
 
 /** The drives as they come and go. One screen at a time may ask. */
-export function useDrives({ draft, image }: Source = {}, isWanted = true): Drives {
+export function useDrives({ draft, image }: WriteSource = {}, isWanted = true): Drives {
   const [found, setFound] = useState<Drives>({});
   useEffect(() => {
     if (!isWanted) return;

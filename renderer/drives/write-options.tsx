@@ -36,7 +36,7 @@ export function useWriteOptions(): [WriteOptions, (change: Partial<WriteOptions>
   return [options, set];
 }
 
-interface Props {
+interface WriteOptionsProps {
   options: WriteOptions;
   onChange(change: Partial<WriteOptions>): void;
   isFlashing: boolean;
@@ -45,7 +45,13 @@ interface Props {
   areImagesOnly: boolean;
 }
 
-export function MoreOptions({ options, onChange: set, isFlashing, checksum, areImagesOnly }: Props): ReactNode {
+export function MoreOptions({
+  options,
+  onChange: set,
+  isFlashing,
+  checksum,
+  areImagesOnly,
+}: WriteOptionsProps): ReactNode {
   const hasGeometry = !isFlashing && areImagesOnly;
   const sizeProblem = hasGeometry ? sizeOf(options.size).problem : undefined;
   return (

@@ -14,7 +14,7 @@ import { lookupIn, prefixOf, shownTitle } from './findings';
 import { IsoFields } from './iso-fields';
 import { shownOptions, typedOptions } from './iso-options';
 import { KeptIso } from './kept-iso';
-import { KINDS, type Kind, kindsOf } from './kinds';
+import { type EntryKind, KINDS, kindsOf } from './kinds';
 import { startsOwnMenu } from './own-menu-field';
 import { PathList } from './path-list';
 import type { Outlook } from './use-preview';
@@ -24,13 +24,13 @@ type TextKey = 'title' | 'version' | 'options' | 'devicetree' | 'volume' | 'sha2
 const ISO_KEYS = ['ownMenu', 'menu', 'sha256', 'persistence', 'windows', 'files'] as const;
 const ADVANCED_KEYS = ['id', 'version', 'architecture', 'devicetree', 'volume', 'sign', ''];
 
-interface Props {
+interface EntryFormProps {
   entry: RecipeEntry;
   recipe: Recipe;
   outlook: Outlook | undefined;
 }
 
-export function EntryForm({ entry, recipe, outlook }: Props): ReactNode {
+export function EntryForm({ entry, recipe, outlook }: EntryFormProps): ReactNode {
   const prefix = prefixOf(entry, outlook);
   const problem = lookupIn(outlook?.problems, prefix);
   const planned = outlook?.entries.find(({ id }) => id === entry.id);
@@ -46,7 +46,7 @@ export function EntryForm({ entry, recipe, outlook }: Props): ReactNode {
     problem: problem(key),
   });
   // A key that does not belong to this kind of entry still shows while it is set, so that it can be cleared.
-  const shows = (key: keyof RecipeEntry, ...belongs: Kind[]): boolean =>
+  const shows = (key: keyof RecipeEntry, ...belongs: EntryKind[]): boolean =>
     entry[key] !== undefined || belongs.some((kind) => kinds.includes(kind));
   const takesOptions = offer?.kind !== 'windows' && !startsOwnMenu(entry, offer);
   const keptIso = entry.iso?.startsWith(`${STICK_PREFIX}/partitions/`) ? offer : undefined;
@@ -148,11 +148,11 @@ export function EntryForm({ entry, recipe, outlook }: Props): ReactNode {
             problem={problem('id')}
           />
           {!isKernel && version}
-          <Select<Kind | ''>
+          <Select<EntryKind | ''>
             label="Kind"
             value={kinds[0] ?? ''}
-            options={Object.entries(KINDS).map(([kind, { name }]) => [kind as Kind, name])}
-            onChange={(kind) => changeEntry(entry, asKind(entry, kind as Kind))}
+            options={Object.entries(KINDS).map(([kind, { name }]) => [kind as EntryKind, name])}
+            onChange={(kind) => changeEntry(entry, asKind(entry, kind as EntryKind))}
             problem={problem('')}
           />
           <Select
@@ -191,7 +191,7 @@ export function EntryForm({ entry, recipe, outlook }: Props): ReactNode {
   );
 }
 
-function asKind(entry: RecipeEntry, kind: Kind): Partial<RecipeEntry> {
+function asKind(entry: RecipeEntry, kind: EntryKind): Partial<RecipeEntry> {
   return {
     linux: undefined,
     efi: undefined,

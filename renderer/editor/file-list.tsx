@@ -7,7 +7,7 @@ import { TextField } from '../ui/fields';
 import { PathField } from '../ui/path-field';
 import type { Lookup } from './findings';
 
-interface Props {
+interface FileListProps {
   files: RecipeFile[] | undefined;
   /** What the files go to, such as "the stick". */
   place: string;
@@ -16,7 +16,7 @@ interface Props {
 }
 
 /** The `files` of a recipe or of an entry. */
-export function FileList({ files = [], place, onChange, problem }: Props): ReactNode {
+export function FileList({ files = [], place, onChange, problem }: FileListProps): ReactNode {
   const setFiles = (list: RecipeFile[], field?: string): void => onChange(list.length > 0 ? list : undefined, field);
   const add = async (what: 'files' | 'folder'): Promise<void> => {
     const picked = await window.bootproof.pick(what);

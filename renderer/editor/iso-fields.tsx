@@ -13,16 +13,16 @@ import { OwnMenuField, startsOwnMenu } from './own-menu-field';
 import { PersistenceFields } from './persistence-fields';
 import { WindowsFields } from './windows-fields';
 
-type Choice = NonNullable<RecipeEntry['menu']>[number];
+type TickedItem = NonNullable<RecipeEntry['menu']>[number];
 
-interface Props {
+interface IsoFieldsProps {
   entry: RecipeEntry;
   recipe: Recipe;
   offer: IsoOffer | undefined;
   problem: Lookup;
 }
 
-export function IsoFields({ entry, recipe, offer, problem }: Props): ReactNode {
+export function IsoFields({ entry, recipe, offer, problem }: IsoFieldsProps): ReactNode {
   const { iso = '', sha256 = '' } = entry;
   const isOnStick = iso.startsWith(STICK_PREFIX);
   const isAlone = recipe.entries.length === 1;
@@ -65,7 +65,7 @@ export function IsoFields({ entry, recipe, offer, problem }: Props): ReactNode {
   );
 }
 
-function MenuItems({ entry, offer, problem }: Omit<Props, 'recipe'>): ReactNode {
+function MenuItems({ entry, offer, problem }: Omit<IsoFieldsProps, 'recipe'>): ReactNode {
   const { menu = [] } = entry;
   const further = offer?.kind === 'linux' ? offer.items.slice(1) : [];
   // An item that the recipe names and the ISO lacks is listed too, so that it can be unticked.
@@ -73,7 +73,7 @@ function MenuItems({ entry, offer, problem }: Omit<Props, 'recipe'>): ReactNode 
   const items = [...further, ...unknown.map(({ item }) => ({ id: item, title: item, options: '' }))];
   if (items.length + (offer?.leftOut.length ?? 0) === 0) return null;
 
-  const setMenu = (choices: Choice[], field?: string): void =>
+  const setMenu = (choices: TickedItem[], field?: string): void =>
     changeEntry(entry, { menu: choices.length > 0 ? choices : undefined }, field);
 
   return (
@@ -82,7 +82,7 @@ function MenuItems({ entry, offer, problem }: Omit<Props, 'recipe'>): ReactNode 
       {items.map(({ id, title, options }) => {
         const choice = menu.find(({ item }) => item === id);
         const problemOf = (key: string): ReactNode => choice && problem(`menu[${menu.indexOf(choice)}].${key}`);
-        const change = (key: 'title' | 'options', values: Partial<Choice>): void =>
+        const change = (key: 'title' | 'options', values: Partial<TickedItem>): void =>
           setMenu(
             menu.map((each) => (each === choice ? merged(each, values) : each)),
             `${id}.${key}`,

@@ -7,9 +7,9 @@ export const KINDS = {
   iso: { Icon: Disc3, name: 'ISO' },
 } as const;
 
-export type Kind = keyof typeof KINDS;
+export type EntryKind = keyof typeof KINDS;
 
 /** A recipe written by hand may give an entry none, or several. */
-export function kindsOf(entry: RecipeEntry): Kind[] {
-  return (Object.keys(KINDS) as Kind[]).filter((kind) => entry[kind] !== undefined);
+export function kindsOf(entry: RecipeEntry): EntryKind[] {
+  return (Object.keys(KINDS) as EntryKind[]).filter((kind) => entry[kind] !== undefined);
 }

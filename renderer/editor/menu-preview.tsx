@@ -11,14 +11,14 @@ const MARGIN = { columns: 3, rows: 1 };
 /** The digest covers partition GUIDs, which are made when the stick is. */
 const UNKNOWN_FINGERPRINT = '(to come)';
 
-interface Props extends BootConfig {
+interface MenuPreviewProps extends BootConfig {
   label: string;
   fingerprint: string | undefined;
   machine: Architecture;
 }
 
 /** The loader's first screen, cell by cell, without the empty space around it. */
-export function MenuPreview({ label, settings, entries: all, fingerprint, machine }: Props): ReactNode {
+export function MenuPreview({ label, settings, entries: all, fingerprint, machine }: MenuPreviewProps): ReactNode {
   const entries = all.filter(({ architecture = machine }) => architecture === machine);
   const first = defaultEntry({ settings }, entries);
   const rows = menuScreen({

@@ -5,7 +5,7 @@ import { changeEntry } from '../state/edits';
 import { Checkbox } from '../ui/fields';
 import type { Lookup } from './findings';
 
-interface Props {
+interface OwnMenuFieldProps {
   entry: RecipeEntry;
   offer: IsoOffer | undefined;
   problem: Lookup;
@@ -15,7 +15,7 @@ export function startsOwnMenu(entry: RecipeEntry, offer: IsoOffer | undefined): 
   return entry.ownMenu === true || offer?.ownMenu === 'needed';
 }
 
-export function OwnMenuField({ entry, offer, problem }: Props): ReactNode {
+export function OwnMenuField({ entry, offer, problem }: OwnMenuFieldProps): ReactNode {
   if (entry.ownMenu === undefined && (!offer || offer.ownMenu === 'none')) return null;
   const isNeeded = offer?.ownMenu === 'needed';
   return (

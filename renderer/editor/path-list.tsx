@@ -4,7 +4,7 @@ import { withMoved } from '../state/edits';
 import { Button, IconButton } from '../ui/button';
 import { PathField } from '../ui/path-field';
 
-interface Props {
+interface PathListProps {
   label: string;
   itemName: string;
   hint?: string;
@@ -15,7 +15,7 @@ interface Props {
   problem(index: number): ReactNode;
 }
 
-export function PathList({ label, itemName, hint, isOrdered, paths, onChange, problem }: Props): ReactNode {
+export function PathList({ label, itemName, hint, isOrdered, paths, onChange, problem }: PathListProps): ReactNode {
   const add = async (): Promise<void> => {
     const picked = await window.bootproof.pick('files');
     if (picked.length > 0) onChange([...paths, ...picked]);

@@ -7,13 +7,13 @@ import type { Lookup } from './findings';
 
 const FIRST_SIZE = '4 GiB';
 
-interface Props {
+interface PersistenceFieldsProps {
   entry: RecipeEntry;
   offer: IsoOffer | undefined;
   problem: Lookup;
 }
 
-export function PersistenceFields({ entry, offer, problem }: Props): ReactNode {
+export function PersistenceFields({ entry, offer, problem }: PersistenceFieldsProps): ReactNode {
   const { persistence } = entry;
   const isOn = persistence !== undefined;
   if (!isOn && offer?.kind !== 'linux') return null;

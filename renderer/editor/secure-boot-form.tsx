@@ -18,7 +18,7 @@ const WAYS = {
   own: ["Sign it with the machines' own key", 'For a fleet whose firmware already trusts your certificate.'],
 } as const;
 
-type Way = keyof typeof WAYS;
+type SecureBootWay = keyof typeof WAYS;
 
 const SHIM_SOURCES = [
   ['iso', 'An ISO on this stick'],
@@ -26,7 +26,7 @@ const SHIM_SOURCES = [
   ['path', 'A file or folder'],
 ] as const;
 
-function wayOf(settings: SecureBootSettings | undefined): Way {
+function wayOf(settings: SecureBootSettings | undefined): SecureBootWay {
   if (settings?.signedMenu) return 'menu';
   if (settings?.shim !== undefined) return 'shim';
   return !settings || (settings.signedMenu === false && settings.key === undefined) ? 'off' : 'own';

@@ -27,12 +27,12 @@ const ADDITIONS = {
   'An empty entry': () => addEntry({ id: 'entry', linux: '' }),
 };
 
-interface Props {
+interface SidebarProps {
   document: Document;
   outlook: Outlook | undefined;
 }
 
-export function Sidebar({ document, outlook }: Props): ReactNode {
+export function Sidebar({ document, outlook }: SidebarProps): ReactNode {
   const troubled = troubledIn(outlook);
   return (
     <nav className="sidebar" aria-label="Parts of the stick">
@@ -67,7 +67,7 @@ export function Sidebar({ document, outlook }: Props): ReactNode {
   );
 }
 
-function EntryList({ document: { draft, selected }, outlook }: Props): ReactNode {
+function EntryList({ document: { draft, selected }, outlook }: SidebarProps): ReactNode {
   const { entries, default: defaultId = entries[0]?.id } = draft.recipe;
   const troubled = troubledIn(outlook);
   const indexOf = (key: unknown): number => entries.findIndex((entry) => keyOf(entry) === Number(key));

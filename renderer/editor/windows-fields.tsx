@@ -8,7 +8,7 @@ import { Notice } from '../ui/notice';
 import { FileList } from './file-list';
 import type { Lookup } from './findings';
 
-type Options = NonNullable<RecipeEntry['windows']>;
+type WindowsChoices = NonNullable<RecipeEntry['windows']>;
 
 const SWITCHES = [
   ['skipChecks', 'Skip the TPM, Secure Boot and RAM checks', 'For a PC that Windows 11 turns down.'],
@@ -17,14 +17,14 @@ const SWITCHES = [
   ['skipPrivacyQuestions', 'Answer the privacy questions with no', undefined],
 ] as const;
 
-interface Props {
+interface WindowsFieldsProps {
   entry: RecipeEntry;
   offer: IsoOffer | undefined;
   problem: Lookup;
 }
 
 /** They also show for another kind of ISO while they are set, so that they can be cleared. */
-export function WindowsFields({ entry, offer, problem }: Props): ReactNode {
+export function WindowsFields({ entry, offer, problem }: WindowsFieldsProps): ReactNode {
   const { windows, files } = entry;
   if (offer?.kind !== 'windows' && !windows && !files) return null;
   return (
@@ -48,9 +48,9 @@ export function WindowsFields({ entry, offer, problem }: Props): ReactNode {
   );
 }
 
-function SetupOptions({ entry, problem }: Omit<Props, 'offer'>): ReactNode {
+function SetupOptions({ entry, problem }: Omit<WindowsFieldsProps, 'offer'>): ReactNode {
   const { windows = {} } = entry;
-  const change = (changed: Options, field?: string): void => {
+  const change = (changed: WindowsChoices, field?: string): void => {
     const options = merged(windows, changed);
     changeEntry(entry, { windows: Object.keys(options).length > 0 ? options : undefined }, field);
   };

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { Phase } from '../../core/base/progress';
 import type { Job } from '../../electron/contract';
 import { bootsAfterWriting } from '../proof/boot-test';
-import type { Run } from '../state/store';
+import type { JobRun } from '../state/store';
 import { fileName } from '../state/target';
 import { StatusIcon } from '../ui/status';
 import { counted } from '../ui/words';
@@ -26,7 +26,7 @@ export function contentsOfJob(job: Job): string | undefined {
 }
 
 /** Names what is being written, and the phases that are past and to come. */
-export function JobOutline({ run }: { run: Run }): ReactNode {
+export function JobOutline({ run }: { run: JobRun }): ReactNode {
   const { job, targets, progress, endings } = run;
   if (job.kind !== 'create' && job.kind !== 'flash') return null;
   const isPlanned: Partial<Record<Phase, boolean>> = {

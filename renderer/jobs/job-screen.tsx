@@ -9,8 +9,8 @@ import { TargetSummary } from '../drives/target-summary';
 import { CheckList } from '../proof/check-list';
 import { cancel, eject } from '../state/jobs';
 import { goHome } from '../state/opening';
-import { getState, go, type ResultsScreen, type Run } from '../state/store';
-import { fileName, nameOf, type Target } from '../state/target';
+import { getState, go, type JobRun, type ResultsScreen } from '../state/store';
+import { fileName, nameOf, type ShownTarget } from '../state/target';
 import { Button } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { Page } from '../ui/page';
@@ -32,7 +32,7 @@ const TITLES: Record<Job['kind'], string> = {
 };
 
 /** A job while it runs, and with `results` when it has ended. */
-export function JobScreen({ run, results }: { run: Run; results?: ResultsScreen }): ReactNode {
+export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScreen }): ReactNode {
   const { job, targets, progress, endings, cancelled } = run;
   const ended = Object.values(endings);
   const good = ended.filter(({ ok }) => ok).length;
@@ -130,7 +130,15 @@ function SeveralWritten({ results }: { results: ResultsScreen }): ReactNode {
   );
 }
 
-function Actions({ target, ending, results }: { target: Target; ending: Ending; results: ResultsScreen }): ReactNode {
+function Actions({
+  target,
+  ending,
+  results,
+}: {
+  target: ShownTarget;
+  ending: Ending;
+  results: ResultsScreen;
+}): ReactNode {
   const proof = ending.result?.proof;
   return (
     <div className="buttons">

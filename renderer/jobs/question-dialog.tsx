@@ -13,7 +13,7 @@ import { Notice } from '../ui/notice';
 import { counted } from '../ui/words';
 import { contentsOfJob } from './job-outline';
 
-type Asking<Kind> = { question: Extract<Question, { kind: Kind }> };
+type QuestionProps<Kind> = { question: Extract<Question, { kind: Kind }> };
 
 const no = (): void => answer(false);
 const yes = (): void => answer(true);
@@ -46,7 +46,7 @@ function warningsOf({ warnings }: { warnings: string[] }): ReactNode {
   ));
 }
 
-function Erase({ question }: Asking<'erase'>): ReactNode {
+function Erase({ question }: QuestionProps<'erase'>): ReactNode {
   const { targets } = question;
   const erases = targets.length > 0;
   const contents = useStore(({ run }) => run && contentsOfJob(run.job));
@@ -93,7 +93,7 @@ const CHANGES = {
   remove: { Icon: Minus, name: 'Removed' },
 };
 
-function Changes({ question }: Asking<'changes'>): ReactNode {
+function Changes({ question }: QuestionProps<'changes'>): ReactNode {
   const { bytesToWrite } = question;
   const changes = question.changes.filter(({ implied }) => !implied);
   const isRepair = useStore(({ run }) => run?.job.kind === 'repair');
@@ -122,7 +122,7 @@ function Changes({ question }: Asking<'changes'>): ReactNode {
   );
 }
 
-function Passphrase({ question }: Asking<'passphrase'>): ReactNode {
+function Passphrase({ question }: QuestionProps<'passphrase'>): ReactNode {
   const [passphrase, setPassphrase] = useState('');
   return (
     <Dialog

@@ -1,7 +1,7 @@
 import { MonitorPlay, Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { ARCHITECTURES, type Architecture } from '../../core/base/architecture';
-import type { BootRequest, Machine, Report } from '../../electron/contract';
+import type { BootRequest, MachineOptions, Report } from '../../electron/contract';
 import { pickThen } from '../state/opening';
 import { fileName } from '../state/target';
 import { Button } from '../ui/button';
@@ -17,19 +17,19 @@ type Keys = keyof typeof KEYS;
 
 const TIME_LIMIT_MINUTES = [5, 15, 30, 60];
 
-interface Props {
+interface EmulatorControlsProps {
   report: Report;
   isBusy: boolean;
   onBoot(boot: BootRequest): void;
-  onTry(machine: Machine): void;
+  onTry(machine: MachineOptions): void;
 }
 
-export function EmulatorControls({ report, isBusy, onBoot, onTry }: Props): ReactNode {
+export function EmulatorControls({ report, isBusy, onBoot, onTry }: EmulatorControlsProps): ReactNode {
   const [entry, setEntry] = useState(AUTOMATIC);
   const [arch, setArch] = useState<Architecture | typeof AUTOMATIC>(AUTOMATIC);
-  const [secureBoot, setSecureBoot] = useState<Machine['secureBoot']>();
+  const [secureBoot, setSecureBoot] = useState<MachineOptions['secureBoot']>();
   const [minutes, setMinutes] = useState(String(TIME_LIMIT_MINUTES[0]));
-  const machine: Machine = { arch: arch === AUTOMATIC ? undefined : arch, secureBoot };
+  const machine: MachineOptions = { arch: arch === AUTOMATIC ? undefined : arch, secureBoot };
   const certificate = secureBoot ? secureBoot.certificate : undefined;
   const keys = (Object.keys(KEYS) as Keys[]).find((name) => KEYS[name] === secureBoot);
 

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { Check } from '../../core/base/check';
 import type { Forecast, Report } from '../../electron/contract';
 import { go } from '../state/store';
-import type { Target } from '../state/target';
+import type { ShownTarget } from '../state/target';
 import { Details } from '../ui/details';
 import { StatusIcon } from '../ui/status';
 import { CheckList } from './check-list';
@@ -16,7 +16,7 @@ export function HardwareGuide({
 }: {
   report: Report;
   checks: Check[];
-  target: Target;
+  target: ShownTarget;
 }): ReactNode {
   const isDue = report.levels.hardware !== 'pass' && report.levels.readBack !== 'fail' && report.fingerprint;
   return (

@@ -8,7 +8,7 @@ import { StickActions } from '../drives/stick-actions';
 import { ProgressLine } from '../jobs/progress-line';
 import { cancel, eject, stopJob } from '../state/jobs';
 import { goHome, openStick, pickThen } from '../state/opening';
-import { attempt, go, type Run, type ProofScreen as Screen, setState, useStore } from '../state/store';
+import { attempt, go, type JobRun, type ProofScreen as Screen, setState, useStore } from '../state/store';
 import { nameOf } from '../state/target';
 import { Button } from '../ui/button';
 import { Details } from '../ui/details';
@@ -129,7 +129,7 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
           </LevelCard>
 
           <LevelCard level="emulatedBoot" tone={toneOf('emulatedBoot', isBooting)}>
-            {isBooting && <Running run={run as Run} />}
+            {isBooting && <Running run={run as JobRun} />}
             <BootList rows={run?.job.kind === 'verify' ? run.boots : proof && !isAway ? rowsOf(proof) : []} />
             {!isBooting && <CheckList checks={checksOf('emulatedBoot').filter(isWorthShowing)} />}
             {emulator.lack && <MissingEmulator lack={emulator.lack} />}
@@ -160,7 +160,7 @@ function isWorthShowing({ id, status }: Check): boolean {
   return id !== 'boot-entry' && status === 'pass';
 }
 
-function Running({ run }: { run: Run }): ReactNode {
+function Running({ run }: { run: JobRun }): ReactNode {
   const isByHand = run.job.kind === 'try';
   const isBootTest = run.job.kind === 'verify' && run.job.after !== undefined;
   const title = isByHand ? 'The emulator is open' : isBootTest ? 'Booting' : undefined;
@@ -191,7 +191,7 @@ interface Headline {
 
 const UNPLUGGED: Headline = { tone: 'skipped', text: 'The stick has been unplugged' };
 
-function verdictOf(report: Report | undefined, run: Run | undefined, isUnknown: boolean): Headline {
+function verdictOf(report: Report | undefined, run: JobRun | undefined, isUnknown: boolean): Headline {
   if (run?.job.kind === 'verify' && run.job.after !== undefined) {
     return { tone: 'busy', text: 'Written and read back. Testing that it boots…' };
   }

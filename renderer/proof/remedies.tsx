@@ -4,18 +4,18 @@ import type { Check } from '../../core/base/check';
 import type { OptIns, Pickable, Place } from '../../electron/contract';
 import { OptInChoices } from '../drives/opt-in-choices';
 import { mend } from '../state/jobs';
-import type { Target } from '../state/target';
+import type { ShownTarget } from '../state/target';
 import { Button } from '../ui/button';
 import { MenuButton } from '../ui/menu-button';
 
-interface Props {
+interface RemediesProps {
   checks: readonly Check[];
-  target: Target;
+  target: ShownTarget;
   isDisabled: boolean;
 }
 
 /** What Bootproof can do about the files that a read-back found changed. Each shows its changes first. */
-export function Remedies({ checks, target, isDisabled }: Props): ReactNode {
+export function Remedies({ checks, target, isDisabled }: RemediesProps): ReactNode {
   const [optIns, setOptIns] = useState<OptIns>({});
   if (!checks.some(({ waysOut }) => waysOut?.includes('repair'))) return null;
 

@@ -1,21 +1,21 @@
 import { useEffect, useRef, useState } from 'react';
-import type { BootRequest, Drive, Machine, Proof } from '../../electron/contract';
+import type { BootRequest, Drive, MachineOptions, Proof } from '../../electron/contract';
 import { useDrives } from '../drives/use-drives';
 import { runJob } from '../state/jobs';
 import { getState, type ProofScreen, setState, useStore } from '../state/store';
-import { driveTarget, type Target } from '../state/target';
+import { driveTarget, type ShownTarget } from '../state/target';
 import { bootsAfterWriting, type Emulator, useEmulator } from './boot-test';
 
 export interface Proving {
   /** The drive has been unplugged, and is awaited. */
   isAway: boolean;
   /** Other drives that have been plugged in since. */
-  newcomers: Target[];
+  newcomers: ShownTarget[];
   emulator: Emulator;
   /** Without `boot`, it repeats the last emulated boot if there was one. */
   verify(boot?: BootRequest): Promise<void>;
   compareWith(image: string): void;
-  tryByHand(machine: Machine): void;
+  tryByHand(machine: MachineOptions): void;
 }
 
 /** Keeps the screen's report current. A new one replaces the old, so that no pass vouches for a changed stick. */
@@ -70,7 +70,7 @@ function change(parts: Partial<ProofScreen>): void {
 }
 
 /** Once a drive has been away it stays so, whatever takes its place, until the screen has a target anew. */
-function useAbsence(target: Target, drives: Drive[] | undefined): { isAway: boolean; arrivals: Drive[] } {
+function useAbsence(target: ShownTarget, drives: Drive[] | undefined): { isAway: boolean; arrivals: Drive[] } {
   const seen = useRef({ target, hasLeft: false, bystanders: [] as string[] });
   if (seen.current.target !== target) seen.current = { target, hasLeft: false, bystanders: [] };
   if (!target.drive || !drives) return { isAway: false, arrivals: [] };

@@ -2,7 +2,7 @@ import type { Recipe, RecipeEntry } from '../../core/recipe/schema';
 import type { Draft } from '../../electron/contract';
 import type { Document, Selection } from './store';
 import { getState, setState } from './store';
-import { fileName, nameOf, type Target } from './target';
+import { fileName, nameOf, type ShownTarget } from './target';
 
 const MAX_UNDO_STEPS = 500;
 
@@ -20,7 +20,7 @@ export function inheritKey(entry: RecipeEntry, from: RecipeEntry): RecipeEntry {
   return entry;
 }
 
-export function documentOf(draft: Draft, stick?: Target): Document {
+export function documentOf(draft: Draft, stick?: ShownTarget): Document {
   const [first] = draft.recipe.entries;
   return { draft, stick, selected: first ? keyOf(first) : 0, kept: draft.recipe, past: [], future: [] };
 }

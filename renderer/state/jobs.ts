@@ -1,12 +1,12 @@
 import type { AppEvent, BootRow, Job } from '../../electron/contract';
 import { changeDocument } from './document';
-import { attempt, getState, go, type Run, setState, subscribe } from './store';
-import { nameOf, type Target } from './target';
+import { attempt, getState, go, type JobRun, setState, subscribe } from './store';
+import { nameOf, type ShownTarget } from './target';
 
 const { bootproof } = window;
 
 /** Gives the finished run, or nothing if the job was refused or the user said no. */
-export async function runJob(job: Job, targets: Target[]): Promise<Run | undefined> {
+export async function runJob(job: Job, targets: ShownTarget[]): Promise<JobRun | undefined> {
   if (getState().run) return undefined;
   setState({
     run: { job, targets, hasBegun: false, progress: {}, endings: {}, cancelled: [], boots: [] },
@@ -20,7 +20,7 @@ export async function runJob(job: Job, targets: Target[]): Promise<Run | undefin
 }
 
 /** Runs a job that changes its targets. One report goes straight to its proof, and anything else to the results. */
-export async function write(job: Job, targets: Target[]): Promise<void> {
+export async function write(job: Job, targets: ShownTarget[]): Promise<void> {
   const from = getState().screen;
   const run = await runJob(job, targets);
   if (!run) return;
@@ -34,12 +34,18 @@ export async function write(job: Job, targets: Target[]): Promise<void> {
   const proof = endings.length === 1 && endings[0]?.ok ? endings[0].result?.proof : undefined;
   if (!proof) return go({ name: 'results', run, from });
   const isUntouched = endings[0]?.untouched;
-  go({ name: 'proof', target: targets[0] as Target, proof, written: job.kind, next: isUntouched ? 'nothing' : 'boot' });
+  go({
+    name: 'proof',
+    target: targets[0] as ShownTarget,
+    proof,
+    written: job.kind,
+    next: isUntouched ? 'nothing' : 'boot',
+  });
   if (isUntouched) setState({ notice: { tone: 'info', text: 'There was nothing to change.' } });
 }
 
 /** Repairs the stick whose proof is shown, or accepts an edit on it, and shows the proof that follows. */
-export async function mend(job: Job, target: Target): Promise<void> {
+export async function mend(job: Job, target: ShownTarget): Promise<void> {
   const run = await runJob(job, [target]);
   const ending = run?.endings[target.place.path];
   if (!ending) return;
@@ -100,14 +106,14 @@ function withBoot(rows: BootRow[], news: BootRow): BootRow[] {
   return rows.map((row) => (row === known ? { ...news, picture: news.picture ?? known.picture } : row));
 }
 
-export async function eject(...targets: Target[]): Promise<void> {
+export async function eject(...targets: ShownTarget[]): Promise<void> {
   await attempt(async () => {
     for (const { place } of targets) await bootproof.eject(place);
     setState({ notice: { tone: 'pass', text: `${targets.map(nameOf).join(', ')} can be unplugged.` } });
   });
 }
 
-function changeRun(change: (run: Run) => Partial<Run>): void {
+function changeRun(change: (run: JobRun) => Partial<JobRun>): void {
   const { run } = getState();
   if (run) setState({ run: { ...run, ...change(run) } });
 }

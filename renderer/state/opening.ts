@@ -2,7 +2,7 @@
 import type { Draft, Pickable } from '../../electron/contract';
 import { changeDocument, documentOf, inheritKey, isUnsaved } from './document';
 import { attempt, getState, go, type Screen, setState } from './store';
-import type { Target } from './target';
+import type { ShownTarget } from './target';
 
 const { bootproof } = window;
 
@@ -23,10 +23,11 @@ export function startNew(): Promise<boolean> {
 
 export const openExample = (): Promise<boolean> => openDraft(() => bootproof.openExample());
 export const openRecipe = (path: string): Promise<boolean> => openDraft(() => bootproof.openRecipe(path));
-export const openStick = (stick: Target): Promise<boolean> => openDraft(() => bootproof.openStick(stick.place), stick);
+export const openStick = (stick: ShownTarget): Promise<boolean> =>
+  openDraft(() => bootproof.openStick(stick.place), stick);
 
 /** Opens a recipe as the changes to a stick. */
-export function applyRecipe(path: string, stick: Target): Promise<boolean> {
+export function applyRecipe(path: string, stick: ShownTarget): Promise<boolean> {
   return openDraft(async () => ({ ...(await bootproof.openRecipe(path)), stick: stick.place }), stick);
 }
 
@@ -63,7 +64,7 @@ export async function save(saveAs = false): Promise<boolean> {
   return true;
 }
 
-async function openDraft(read: () => Promise<Draft>, stick?: Target): Promise<boolean> {
+async function openDraft(read: () => Promise<Draft>, stick?: ShownTarget): Promise<boolean> {
   const draft = (await mayLeave()) && (await attempt(read));
   if (!draft) return false;
   if (!stick && getState().document?.stick) void bootproof.closeStick();

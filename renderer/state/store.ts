@@ -4,14 +4,14 @@ import type { Finding } from '../../core/base/finding';
 import type { Progress } from '../../core/base/progress';
 import type { Recipe } from '../../core/recipe/schema';
 import type { BootRow, Draft, Ending, Job, OptIns, Proof, Question } from '../../electron/contract';
-import type { Target } from './target';
+import type { ShownTarget } from './target';
 
 export type Section = 'settings' | 'files' | 'secure-boot';
 
 /** What the form shows: a section, or the entry with this key. */
 export type Selection = Section | number;
 
-interface Step {
+interface UndoStep {
   recipe: Recipe;
   selected: Selection;
 }
@@ -20,20 +20,20 @@ interface Step {
 export interface Document {
   draft: Draft;
   /** The stick that it was read from. */
-  stick?: Target;
+  stick?: ShownTarget;
   optIns?: OptIns;
   selected: Selection;
   /** The recipe as it was last opened, saved or written. */
   kept: Recipe;
-  past: Step[];
-  future: Step[];
+  past: UndoStep[];
+  future: UndoStep[];
   /** Keystrokes in one field are undone together. */
   typingIn?: string;
 }
 
-export interface Run {
+export interface JobRun {
   job: Job;
-  targets: Target[];
+  targets: ShownTarget[];
   /** False while the job still plans and asks. */
   hasBegun: boolean;
   question?: Question;
@@ -45,11 +45,11 @@ export interface Run {
   boots: BootRow[];
 }
 
-export type ResultsScreen = { name: 'results'; run: Run; from: Screen };
+export type ResultsScreen = { name: 'results'; run: JobRun; from: Screen };
 
 export interface ProofScreen {
   name: 'proof';
-  target: Target;
+  target: ShownTarget;
   proof?: Proof;
   from?: ResultsScreen | CheckingScreen;
   written?: Job['kind'];
@@ -64,7 +64,7 @@ export interface TargetsScreen {
   name: 'targets';
   image?: string;
   /** A stick that is to be copied. */
-  original?: Target;
+  original?: ShownTarget;
   /** The image is an ISO that could be an entry of a menu instead. */
   mayJoinMenu?: boolean;
   /** Dropped files led straight here. */
@@ -74,7 +74,7 @@ export interface TargetsScreen {
 export interface CheckingScreen {
   name: 'checking';
   /** Each stick that has been checked here, also if it is gone. One whose check was refused has no ending. */
-  sticks: { target: Target; ending?: Ending }[];
+  sticks: { target: ShownTarget; ending?: Ending }[];
   /** Each stick is checked as it is plugged in. */
   isAutomatic: boolean;
   boot: boolean;
@@ -93,7 +93,7 @@ export type Screen =
 export interface State {
   screen: Screen;
   document?: Document;
-  run?: Run;
+  run?: JobRun;
   /** Shown at the top of the screen until it is dismissed or the screen changes. */
   notice?: { tone: 'fail' | 'pass' | 'info'; text: string; finding?: Finding };
 }

@@ -2,7 +2,7 @@ import { LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button as AriaButton, type ButtonProps, Tooltip, TooltipTrigger } from 'react-aria-components';
 
-interface Props extends Omit<ButtonProps, 'children' | 'className'> {
+interface StyledButtonProps extends Omit<ButtonProps, 'children' | 'className'> {
   look?: 'primary' | 'danger' | 'plain' | 'quiet';
   icon?: LucideIcon;
   children: ReactNode;
@@ -12,7 +12,7 @@ interface Props extends Omit<ButtonProps, 'children' | 'className'> {
  * A pending button keeps the focus and ignores presses. React Aria's own `isPending` is not used: it announces the
  * button by its id, which dangles when the job leads to another screen.
  */
-export function Button({ look = 'plain', icon: Icon, isPending, children, ...props }: Props): ReactNode {
+export function Button({ look = 'plain', icon: Icon, isPending, children, ...props }: StyledButtonProps): ReactNode {
   return (
     <AriaButton
       {...props}

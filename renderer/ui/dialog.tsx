@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Dialog as AriaDialog, Heading, Modal, ModalOverlay } from 'react-aria-components';
 
-interface Props {
+interface DialogProps {
   title: string;
   /** For Escape. */
   onClose(): void;
@@ -11,7 +11,7 @@ interface Props {
   children: ReactNode;
 }
 
-export function Dialog({ title, onClose, buttons, role, isWide, children }: Props): ReactNode {
+export function Dialog({ title, onClose, buttons, role, isWide, children }: DialogProps): ReactNode {
   return (
     <ModalOverlay className="veil" isOpen onOpenChange={onClose}>
       <Modal className={`modal ${isWide ? 'wide' : ''}`}>

@@ -7,13 +7,13 @@ const HINTS: Record<DataFileSystem, string> = {
   exfat: 'Holds files of any size, for Windows, macOS and Linux.',
 };
 
-interface Props {
+interface FileSystemFieldProps {
   value: DataFileSystem;
   onChange(value: DataFileSystem): void;
   isDisabled?: boolean;
 }
 
-export function FileSystemField(props: Props): ReactNode {
+export function FileSystemField(props: FileSystemFieldProps): ReactNode {
   const options = DATA_FILE_SYSTEMS.map((id) => [id, FILE_SYSTEM_NAMES[id]] as const);
   return <Select label="File system" options={options} hint={HINTS[props.value]} {...props} />;
 }

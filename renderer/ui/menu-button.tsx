@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Menu, MenuItem, MenuTrigger, Popover } from 'react-aria-components';
 import { Button } from './button';
 
-interface Props {
+interface MenuButtonProps {
   label: string;
   icon: LucideIcon;
   look?: 'plain' | 'quiet';
@@ -11,7 +11,7 @@ interface Props {
   items: Record<string, () => unknown>;
 }
 
-export function MenuButton({ label, items, ...button }: Props): ReactNode {
+export function MenuButton({ label, items, ...button }: MenuButtonProps): ReactNode {
   return (
     <MenuTrigger>
       <Button {...button}>{label}</Button>

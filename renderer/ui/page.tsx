@@ -6,7 +6,7 @@ import { AppNotice } from './notice';
 
 const STEPS = ['Contents', 'Write', 'Proof'] as const;
 
-interface Props {
+interface PageProps {
   /** Names the screen for styles and tests. */
   name: string;
   title: string;
@@ -21,7 +21,7 @@ interface Props {
 }
 
 /** The frame of every screen but the first: where you are above, and the next step below. */
-export function Page({ name, title, back, step, tools, status, buttons, children }: Props): ReactNode {
+export function Page({ name, title, back, step, tools, status, buttons, children }: PageProps): ReactNode {
   const isBusy = useStore(({ run }) => run !== undefined);
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => heading.current?.focus(), []);

@@ -13,7 +13,7 @@ import { Button } from './button';
 import { CopyableCommand } from './copyable-command';
 
 /** What a finding is about. */
-interface Context {
+interface FindingContext {
   values: Values;
   document?: Document;
   entry?: RecipeEntry;
@@ -22,7 +22,7 @@ interface Context {
 const button = (label: string, onPress: () => unknown): ReactNode => <Button onPress={onPress}>{label}</Button>;
 
 /** A way out that cannot be taken from here has no button, and the message still names it. */
-const CONTROLS: Record<WayOut, (context: Context) => ReactNode> = {
+const CONTROLS: Record<WayOut, (context: FindingContext) => ReactNode> = {
   flash: ({ entry }) => {
     const path = entry?.iso ?? entry?.efi ?? entry?.linux;
     return path && button('Write it as it is…', () => flashInstead(path));
@@ -86,7 +86,7 @@ export function Problems({ problems }: { problems: readonly Problem[] }): ReactN
   );
 }
 
-function Control({ way, context }: { way: WayOut; context: Context }): ReactNode {
+function Control({ way, context }: { way: WayOut; context: FindingContext }): ReactNode {
   return CONTROLS[way](context) || null;
 }
 

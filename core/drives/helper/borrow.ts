@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { Refusal } from '../../base/errors';
 import { shippedFile } from '../../base/installation';
-import type { Held, Reply } from './protocol';
+import type { Held, HelperReply } from './protocol';
 
 /** The unprivileged end of a helper that has been started, and may still be waiting for the user's consent. */
 export interface HelperLink {
@@ -47,7 +47,7 @@ export function borrow(link: HelperLink, count: number, signal?: AbortSignal): P
       void link.ended.then(reject);
       lines.on('line', (line) => {
         try {
-          const reply = line.startsWith('{') ? (JSON.parse(line) as Reply) : undefined;
+          const reply = line.startsWith('{') ? (JSON.parse(line) as HelperReply) : undefined;
           if (reply?.index !== index) return;
           if (reply.event === 'failed') return reject(new Refusal(reply.message));
           if (reply.event === 'released') {

@@ -8,14 +8,14 @@ import type { AccessMode } from '../drive';
 // It answers with one JSON line for each drive. The only thing that it can be told afterwards is
 // a drive's index on a line, which means: give that drive back. The end of its input means all of them.
 
-export interface Wanted {
+export interface WantedDrive {
   path: string;
   identity: string;
 }
 
 export interface Order {
   mode: AccessMode;
-  drives: readonly Wanted[];
+  drives: readonly WantedDrive[];
 }
 
 /** A drive that is open, and locked unless it is only read. */
@@ -25,7 +25,7 @@ export interface Held {
   release(): Promise<void>;
 }
 
-export type Reply = { index: number } & (
+export type HelperReply = { index: number } & (
   | { event: 'taken'; handle: number }
   | { event: 'failed'; message: string }
   | { event: 'released' }

@@ -2,19 +2,19 @@ import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { messageOf } from '../../base/errors';
 import type { AccessMode } from '../drive';
-import type { Held, Order, Reply, Wanted } from './protocol';
+import type { Held, HelperReply, Order, WantedDrive } from './protocol';
 
 export interface Service {
   input: Readable;
   output: Writable;
-  take(drive: Wanted, mode: AccessMode): Promise<Held>;
+  take(drive: WantedDrive, mode: AccessMode): Promise<Held>;
   /** Gives the parent a copy of the handle, and returns the number by which the parent adopts it. */
   share(handle: number): number;
 }
 
 /** The helper's whole life. It never reads or writes a drive: its parent does, through the shared handle. */
 export async function serve({ mode, drives }: Order, { input, output, take, share }: Service): Promise<void> {
-  const reply = (message: Reply): void => void output.write(`${JSON.stringify(message)}\n`);
+  const reply = (message: HelperReply): void => void output.write(`${JSON.stringify(message)}\n`);
   // Either error means that the parent is gone, which the end of the input says as well.
   for (const stream of [input, output]) stream.on('error', () => {});
   const lines = createInterface({ input }).on('error', () => {});

@@ -8,7 +8,7 @@ import { noSuchDrive, notADrive, partOfDrive } from '../refusals';
 import { deviceAt, type Mount, mountAt, readMounts, readSwaps } from './mounts';
 import { pathOfName, Sysfs } from './sysfs';
 import { placeOfFile, Tracer } from './trace';
-import { type Volume, volumesOn } from './volumes';
+import { type LsblkVolume, volumesOn } from './volumes';
 
 const SYSTEM_MOUNT = /^\/(var|srv|tmp|root|(var\/)?home(\/[^/]+)?)?$/;
 /** Here whatever is mounted deeper counts as well. */
@@ -26,7 +26,7 @@ const VOLUME_KINDS: Record<string, string> = {
 
 /** What is asked of other programs. */
 export interface LinuxTools {
-  volumes(path: string): Promise<Volume[]>;
+  volumes(path: string): Promise<LsblkVolume[]>;
   /** The paths of the devices of a ZFS pool. */
   poolMembers(pool: string): Promise<string[]>;
 }

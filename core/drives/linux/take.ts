@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { codeOf, Refusal } from '../../base/errors';
 import type { AccessMode } from '../drive';
-import type { Held, Wanted } from '../helper/protocol';
+import type { Held, WantedDrive } from '../helper/protocol';
 import { checkIdentity } from '../identity';
 import { busy, notOpened, writeProtected } from '../refusals';
 import { RETRY, retrying } from '../retry';
@@ -15,7 +15,7 @@ const { O_RDONLY, O_RDWR, O_EXCL, O_DIRECT, O_DIRECTORY } = constants;
  * Opens a drive past the cache. For writing it is unmounted and claimed: O_EXCL fails while anything
  * has it mounted, in any namespace, and keeps it from being mounted; the flock keeps udev from probing it.
  */
-export async function takeDrive(system: LinuxSystem, drive: Wanted, mode: AccessMode): Promise<Held> {
+export async function takeDrive(system: LinuxSystem, drive: WantedDrive, mode: AccessMode): Promise<Held> {
   const { sysfs } = system;
   const open = async (flags: number): Promise<number> => {
     const descriptor = await system.open(drive.path, flags | O_DIRECT);
@@ -48,15 +48,15 @@ export async function takeDrive(system: LinuxSystem, drive: Wanted, mode: Access
   }
 }
 
-export function identityAt({ sysfs }: LinuxSystem, { path }: Wanted): string | undefined {
+export function identityAt({ sysfs }: LinuxSystem, { path }: WantedDrive): string | undefined {
   return sysfs.describe(nameOfPath(path))?.identity;
 }
 
-export function mountsOf({ sysfs }: LinuxSystem, { path }: Wanted): Mount[] {
+export function mountsOf({ sysfs }: LinuxSystem, { path }: WantedDrive): Mount[] {
   return mountsOfDisk(sysfs, readMounts(sysfs), nameOfPath(path));
 }
 
-export async function unmountAll(system: LinuxSystem, drive: Wanted): Promise<void> {
+export async function unmountAll(system: LinuxSystem, drive: WantedDrive): Promise<void> {
   checkIdentity(drive, identityAt(system, drive));
   for (const { point, source } of mountsOf(system, drive).reverse()) {
     const showing = mountAt(readMounts(system.sysfs), point);
@@ -69,7 +69,7 @@ export async function unmountAll(system: LinuxSystem, drive: Wanted): Promise<vo
 }
 
 /** What is read past the cache must include what the user has just copied to the drive. */
-async function writeOutMounts(system: LinuxSystem, drive: Wanted): Promise<void> {
+async function writeOutMounts(system: LinuxSystem, drive: WantedDrive): Promise<void> {
   for (const { point } of mountsOf(system, drive)) {
     const folder = await system.open(point, O_RDONLY | O_DIRECTORY).catch(() => undefined);
     if (folder !== undefined) await system.syncFileSystem(folder).finally(() => system.close(folder));
@@ -86,7 +86,7 @@ async function handBack(system: LinuxSystem, descriptor: number): Promise<void> 
   }
 }
 
-function explain(system: LinuxSystem, drive: Wanted, error: unknown): Error {
+function explain(system: LinuxSystem, drive: WantedDrive, error: unknown): Error {
   if (error instanceof Refusal) return error;
   const code = codeOf(error);
   if (code === 'EBUSY' || code === 'EAGAIN') return busy(drive.path, mountsOf(system, drive).at(-1)?.point);

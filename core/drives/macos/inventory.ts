@@ -8,16 +8,16 @@ import { noSuchDrive, notADrive, partOfDrive } from '../refusals';
 import { DISKUTIL, readIdentities, readPlist } from './registry';
 import type { MacSystem } from './system';
 
-interface Volume {
+interface DiskutilVolume {
   DeviceIdentifier: string;
   Content?: string;
   VolumeName?: string;
   MountPoint?: string;
 }
 
-interface WholeDisk extends Volume {
-  Partitions?: Volume[];
-  APFSVolumes?: Volume[];
+interface WholeDisk extends DiskutilVolume {
+  Partitions?: DiskutilVolume[];
+  APFSVolumes?: DiskutilVolume[];
   APFSPhysicalStores?: { DeviceIdentifier: string }[];
 }
 
@@ -48,7 +48,11 @@ const POOL_MEMBER = /^Apple_(RAID|CoreStorage)$/;
 /** `disk3` of `disk3s1s1`, of `/dev/rdisk3`, or of `exfat://disk3s1/NAME`. */
 const wholeOf = (text = ''): string | undefined => /^(?:\/dev\/r?|\w+:\/\/)?(disk\d+)(?:s\d+)*(?:\/|$)/.exec(text)?.[1];
 
-const volumesOf = (disk: WholeDisk): Volume[] => [disk, ...(disk.Partitions ?? []), ...(disk.APFSVolumes ?? [])];
+const volumesOf = (disk: WholeDisk): DiskutilVolume[] => [
+  disk,
+  ...(disk.Partitions ?? []),
+  ...(disk.APFSVolumes ?? []),
+];
 
 export async function macInventory(system: MacSystem): Promise<Inventory> {
   // Identities first: if a drive is swapped during the look, its identity is stale, and opening it fails.

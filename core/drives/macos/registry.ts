@@ -4,7 +4,7 @@ import type { MacSystem } from './system';
 
 export const DISKUTIL = '/usr/sbin/diskutil';
 
-interface Media {
+interface IoMedia {
   'BSD Name'?: string;
   IORegistryEntryID?: number;
   Size?: number;
@@ -18,7 +18,7 @@ export async function readPlist<T>(system: MacSystem, program: string, args: str
 
 /** By path. The kernel gives each medium that appears an entry id, and never gives the same one twice. */
 export async function readIdentities(system: MacSystem): Promise<Map<string, string>> {
-  const media = await readPlist<Media[]>(system, '/usr/sbin/ioreg', ['-a', '-l', '-r', '-d', '1', '-c', 'IOMedia']);
+  const media = await readPlist<IoMedia[]>(system, '/usr/sbin/ioreg', ['-a', '-l', '-r', '-d', '1', '-c', 'IOMedia']);
   const known = (media ?? []).filter((each) => each.IORegistryEntryID !== undefined);
   return new Map(known.map((each) => [`/dev/${each['BSD Name']}`, identityOf(each.IORegistryEntryID, each.Size)]));
 }

@@ -1,6 +1,6 @@
 import { codeOf, Refusal } from '../../base/errors';
 import type { AccessMode } from '../drive';
-import type { Held, Wanted } from '../helper/protocol';
+import type { Held, WantedDrive } from '../helper/protocol';
 import { checkIdentity } from '../identity';
 import { busy, notOpened, writeProtected } from '../refusals';
 import { RETRY, retrying } from '../retry';
@@ -13,7 +13,7 @@ const READ_WRITE = WIN32.GENERIC_READ + WIN32.GENERIC_WRITE;
 export const DENIED_ADVICE = 'Allow Bootproof in Controlled folder access or your virus scanner, and try again.';
 
 /** Opens a drive unbuffered. For writing, each of its volumes is locked and dismounted first, and stays so. */
-export async function takeDrive(system: WindowsSystem, drive: Wanted, mode: AccessMode): Promise<Held> {
+export async function takeDrive(system: WindowsSystem, drive: WantedDrive, mode: AccessMode): Promise<Held> {
   const checkPath = async (): Promise<void> =>
     checkIdentity(drive, (await describeDiskAt(system, drive.path))?.identity);
   const handles: number[] = [];
@@ -39,7 +39,7 @@ export async function takeDrive(system: WindowsSystem, drive: Wanted, mode: Acce
 }
 
 /** Adds each volume's handle to `handles`, also when it fails. Closing one is what unlocks its volume. */
-export async function lockVolumes(system: WindowsSystem, { path }: Wanted, handles: number[]): Promise<void> {
+export async function lockVolumes(system: WindowsSystem, { path }: WantedDrive, handles: number[]): Promise<void> {
   const own = (await placeVolumes(system)).filter(({ disks }) => disks.includes(path));
   const locked: number[] = [];
   for (const { volume, disks } of own) {
@@ -61,7 +61,7 @@ export async function lockVolumes(system: WindowsSystem, { path }: Wanted, handl
  * Windows lists no volume for an EFI system partition, yet may have it mounted, and then blocks writes inside it.
  * An erase need not care, since it deletes the layout first.
  */
-async function lockUnlistedPartitions(system: WindowsSystem, { path }: Wanted, handles: number[]): Promise<void> {
+async function lockUnlistedPartitions(system: WindowsSystem, { path }: WantedDrive, handles: number[]): Promise<void> {
   const listed = system.volumes().map((volume) => system.deviceTarget(devicePath(volume).slice('\\\\?\\'.length)));
   const ownName = new RegExp(`^Harddisk${/\d+$/.exec(path)?.[0]}Partition[1-9]\\d*$`, 'i');
   for (const name of system.deviceNames().filter((each) => ownName.test(each))) {

@@ -1,6 +1,6 @@
 import { foldAscii } from './model';
 
-export interface Line {
+export interface ConfigLine {
   /** In lower case. A comment's key starts with `#`, and a blank line's is empty. */
   key: string;
   value: string;
@@ -16,7 +16,7 @@ const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** The lines of a config file, in whichever encoding an editor saved it. */
-export function linesOf(bytes: Uint8Array): Line[] {
+export function linesOf(bytes: Uint8Array): ConfigLine[] {
   return decode(bytes)
     .split(/\r\n?|\n/)
     .map((raw) => {

@@ -1,5 +1,5 @@
 import { FormatError } from '../../base/errors';
-import { type Line, linesOf } from './lines';
+import { type ConfigLine, linesOf } from './lines';
 import {
   type BootConfig,
   type BootEntry,
@@ -41,14 +41,14 @@ function named(entries: readonly BootEntry[], id: string): BootEntry | undefined
   return entries.find((entry) => foldAscii(entry.id) === foldAscii(id));
 }
 
-function statementsOf({ path, bytes }: ConfigFile): Line[] {
+function statementsOf({ path, bytes }: ConfigFile): ConfigLine[] {
   if (bytes.length > CONFIG_LIMITS.fileBytes) {
     throw new FormatError(`${path} is larger than ${CONFIG_LIMITS.fileBytes / 1024} KiB. Shorten it.`);
   }
   return linesOf(bytes).filter(({ value }) => value !== '');
 }
 
-function parseSettings(lines: readonly Line[]): BootSettings {
+function parseSettings(lines: readonly ConfigLine[]): BootSettings {
   const settings: BootSettings = { timeout: 5, editor: true, receipts: true };
   for (const { key, value } of lines) {
     if (key === 'timeout') settings.timeout = timeoutOf(value) ?? settings.timeout;

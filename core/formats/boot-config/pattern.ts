@@ -5,7 +5,7 @@ import { foldAscii } from './model';
 const MAX_PATTERN_LENGTH = 255;
 
 /** A star, or the ranges of characters of which one must come next. */
-type Element = '*' | { low: string; high: string }[];
+type PatternPart = '*' | { low: string; high: string }[];
 
 /**
  * Whether a name fits a pattern as systemd-boot reads one: `*`, `?`, sets such as `[a-cx]`, and `\` before
@@ -34,9 +34,9 @@ export function matchesPattern(pattern: string, name: string): boolean {
 }
 
 /** Undefined for a pattern that ends inside a set or after a `\`. */
-function elementsOf(pattern: string): Element[] | undefined {
+function elementsOf(pattern: string): PatternPart[] | undefined {
   const rest = pattern.split('');
-  const elements: Element[] = [];
+  const elements: PatternPart[] = [];
   while (rest.length > 0) {
     const element = takeElement(rest);
     if (!element) return undefined;
@@ -45,7 +45,7 @@ function elementsOf(pattern: string): Element[] | undefined {
   return elements;
 }
 
-function takeElement(rest: string[]): Element | undefined {
+function takeElement(rest: string[]): PatternPart | undefined {
   if (skip(rest, '*')) return '*';
   if (skip(rest, '?')) return [{ low: '\0', high: '\uffff' }];
   if (skip(rest, '[')) return takeSet(rest);
@@ -54,7 +54,7 @@ function takeElement(rest: string[]): Element | undefined {
 }
 
 /** A `]` that comes first is a member. */
-function takeSet(rest: string[]): Element | undefined {
+function takeSet(rest: string[]): PatternPart | undefined {
   const ranges = [];
   do {
     const low = takeLiteral(rest);

@@ -25,7 +25,7 @@ const ID = {
 
 const CODER_FLAG = { idSize: 0x0f, complex: 0x10, hasProperties: 0x20 } as const;
 
-export interface Folder {
+export interface SevenZipFolder {
   /** The id is in hexadecimal. */
   coders: { id: string; properties: Buffer }[];
   /** Its first packed stream, counted from the end of the signature header. */
@@ -36,7 +36,7 @@ export interface Folder {
 
 /** A stretch of what a folder unpacks to. */
 export interface Substream extends Range {
-  folder: Folder;
+  folder: SevenZipFolder;
   crc?: number;
 }
 
@@ -46,7 +46,7 @@ export interface SevenZipFile extends Substream {
 
 /** The stream that holds the real header, if this one only points to it. */
 export function readEncodedHeader(bytes: Buffer): Substream | undefined {
-  const cursor = new Cursor(bytes);
+  const cursor = new HeaderCursor(bytes);
   if (!cursor.accept(ID.encodedHeader)) return undefined;
   const [stream] = readStreamsInfo(cursor);
   if (!stream) throw damagedHeader();
@@ -55,7 +55,7 @@ export function readEncodedHeader(bytes: Buffer): Substream | undefined {
 
 /** The files that have contents. */
 export function readFiles(bytes: Buffer): SevenZipFile[] {
-  const cursor = new Cursor(bytes);
+  const cursor = new HeaderCursor(bytes);
   cursor.expect(ID.header);
   const streams = cursor.accept(ID.mainStreamsInfo) ? readStreamsInfo(cursor) : [];
   const names = cursor.accept(ID.filesInfo) ? readNames(cursor) : [];
@@ -66,7 +66,7 @@ export function damagedHeader(): FormatError {
   return new FormatError('Its 7z header is damaged.');
 }
 
-function readStreamsInfo(cursor: Cursor): Substream[] {
+function readStreamsInfo(cursor: HeaderCursor): Substream[] {
   const packs = cursor.accept(ID.packInfo) ? readPackInfo(cursor) : [];
   const folders = cursor.accept(ID.unpackInfo) ? readUnpackInfo(cursor, packs) : [];
   const streams = cursor.accept(ID.subStreamsInfo)
@@ -76,7 +76,7 @@ function readStreamsInfo(cursor: Cursor): Substream[] {
   return streams;
 }
 
-function readPackInfo(cursor: Cursor): Range[] {
+function readPackInfo(cursor: HeaderCursor): Range[] {
   const start = cursor.number();
   const count = cursor.count();
   cursor.expect(ID.size);
@@ -86,13 +86,13 @@ function readPackInfo(cursor: Cursor): Range[] {
   return packs;
 }
 
-function readUnpackInfo(cursor: Cursor, packs: Range[]): Folder[] {
+function readUnpackInfo(cursor: HeaderCursor, packs: Range[]): SevenZipFolder[] {
   cursor.expect(ID.folder);
   const count = cursor.count();
   cursor.expect(0); // The folders are not in a stream of their own.
   const chains = Array.from({ length: count }, () => readChain(cursor));
   cursor.expect(ID.codersUnpackSize);
-  const folders = chains.map(({ coders, outputs, mainOutput, packCount }): Folder => {
+  const folders = chains.map(({ coders, outputs, mainOutput, packCount }): SevenZipFolder => {
     const size = cursor.numbers(outputs)[mainOutput];
     const [packed] = packs.splice(0, packCount);
     if (size === undefined || !packed) throw damagedHeader();
@@ -104,8 +104,8 @@ function readUnpackInfo(cursor: Cursor, packs: Range[]): Folder[] {
 }
 
 function readChain(
-  cursor: Cursor,
-): Pick<Folder, 'coders'> & { outputs: number; mainOutput: number; packCount: number } {
+  cursor: HeaderCursor,
+): Pick<SevenZipFolder, 'coders'> & { outputs: number; mainOutput: number; packCount: number } {
   let inputs = 0;
   let outputs = 0;
   const coders = Array.from({ length: cursor.count() }, () => {
@@ -130,7 +130,7 @@ function readChain(
   return { coders, outputs, mainOutput, packCount };
 }
 
-function readSubstreamsInfo(cursor: Cursor, folders: readonly Folder[]): Substream[] {
+function readSubstreamsInfo(cursor: HeaderCursor, folders: readonly SevenZipFolder[]): Substream[] {
   const hasCounts = cursor.accept(ID.numUnpackStream);
   const counts = folders.map(() => (hasCounts ? cursor.count() : 1));
   refuseCrowd(sum(counts));
@@ -153,13 +153,13 @@ function readSubstreamsInfo(cursor: Cursor, folders: readonly Folder[]): Substre
 }
 
 /** Folders and empty files have no stream, and are left out. */
-function readNames(cursor: Cursor): string[] {
+function readNames(cursor: HeaderCursor): string[] {
   const count = cursor.count();
   let names: string[] = [];
   let isEmpty: boolean[] = [];
   for (let id = cursor.number(); id !== ID.end; id = cursor.number()) {
     const property = cursor.bytes(cursor.number());
-    if (id === ID.emptyStream) isEmpty = new Cursor(property).bits(count);
+    if (id === ID.emptyStream) isEmpty = new HeaderCursor(property).bits(count);
     if (id === ID.name) names = property.toString('utf16le', 1).split('\0', count);
   }
   return names.filter((_, index) => !isEmpty[index]).map((name) => name.replaceAll('\\', '/'));
@@ -173,7 +173,7 @@ function endToEnd(start: number, sizes: readonly number[]): Range[] {
   });
 }
 
-class Cursor {
+class HeaderCursor {
   private at = 0;
 
   constructor(private readonly header: Buffer) {}

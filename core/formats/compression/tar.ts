@@ -6,7 +6,7 @@ import { chooseMember, isFile, isNamedLikeImage, refuseCrowd, severalImages } fr
 import { DISK_START_BYTES, startsLikeDisk } from './signatures';
 import { type TarMember, tarMembers } from './tar-reader';
 
-interface Listed {
+interface ListedMember {
   index: number;
   name: string;
   size: number;
@@ -25,9 +25,11 @@ export async function openTar(source: ByteSource, outer: Packed): Promise<Packed
 }
 
 /** Stops at the first file that is plainly a disk, since to list the rest is to unpack it. */
-async function findImage(archive: Chunks): Promise<{ member: Listed } & Pick<Packed, 'amongOthers' | 'unlisted'>> {
+async function findImage(
+  archive: Chunks,
+): Promise<{ member: ListedMember } & Pick<Packed, 'amongOthers' | 'unlisted'>> {
   const reader = new ChunkReader(archive);
-  const listed: Listed[] = [];
+  const listed: ListedMember[] = [];
   try {
     for await (const member of tarMembers(reader)) {
       const entry = { index: listed.length, name: member.name, size: member.size };
@@ -40,7 +42,7 @@ async function findImage(archive: Chunks): Promise<{ member: Listed } & Pick<Pac
   return chooseMember(listed);
 }
 
-async function* extract(reader: ChunkReader, image: Listed): Chunks {
+async function* extract(reader: ChunkReader, image: ListedMember): Chunks {
   let index = 0;
   for await (const member of tarMembers(reader)) {
     if (index === image.index) yield* member.chunks;

@@ -47,7 +47,7 @@ interface Heap {
 }
 
 /** A run of clusters. */
-interface Chain {
+interface Allocation {
   first: number;
   clusters: number;
 }
@@ -62,7 +62,7 @@ export function layOutExfat(format: ExfatFormat): Extent[] {
   const bitmapBytes = Math.ceil(heap.clusterCount / 8);
 
   let free = FIRST_CLUSTER;
-  const allocate = (size: number): Chain => {
+  const allocate = (size: number): Allocation => {
     const chain = { first: free, clusters: Math.ceil(size / heap.clusterSize) };
     free += chain.clusters;
     return chain;
@@ -90,7 +90,7 @@ export function layOutExfat(format: ExfatFormat): Extent[] {
     }),
   ]);
 
-  const fill = (name: string, { first, clusters }: Chain, bytes: Buffer): Extent[] => {
+  const fill = (name: string, { first, clusters }: Allocation, bytes: Buffer): Extent[] => {
     const offset = heap.offset + (first - FIRST_CLUSTER) * heap.clusterSize;
     return paddedExtents(name, bytes, { offset, size: clusters * heap.clusterSize });
   };
@@ -122,7 +122,7 @@ function clusterSizeOf(size: number): number {
   return size <= 32 * GiB ? 32 * KiB : 128 * KiB;
 }
 
-function bootRegionOf(format: ExfatFormat, heap: Heap, root: Chain): Buffer {
+function bootRegionOf(format: ExfatFormat, heap: Heap, root: Allocation): Buffer {
   const { sectorSize } = format;
   const usedClusters = root.first + root.clusters - FIRST_CLUSTER;
   const sectors = Buffer.alloc((BOOT_REGION_SECTORS - 1) * sectorSize);
@@ -156,7 +156,7 @@ function bootRegionOf(format: ExfatFormat, heap: Heap, root: Chain): Buffer {
 }
 
 /** The entries up to the first free cluster. */
-function fatOf(chains: readonly Chain[], firstFree: number): Buffer {
+function fatOf(chains: readonly Allocation[], firstFree: number): Buffer {
   const fat = Buffer.alloc(firstFree * FAT_ENTRY_BYTES);
   const set = (cluster: number, value: number): number => fat.writeUInt32LE(value, cluster * FAT_ENTRY_BYTES);
   set(0, MEDIA_ENTRY);

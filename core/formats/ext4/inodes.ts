@@ -32,7 +32,7 @@ export interface Inode {
   selinuxContext?: string;
 }
 
-export interface Child {
+export interface ChildInode {
   name: string;
   number: number;
   type: number;
@@ -91,7 +91,7 @@ function writeContext(context: string, room: Buffer): void {
 }
 
 /** The one block of a folder. Its last entry takes all the room that is left. */
-export function encodeDirectory(own: number, parent: number, children: readonly Child[], uuid: Buffer): Buffer {
+export function encodeDirectory(own: number, parent: number, children: readonly ChildInode[], uuid: Buffer): Buffer {
   const entries = [
     { name: '.', number: own, type: FileType.directory },
     { name: '..', number: parent, type: FileType.directory },

@@ -1,4 +1,4 @@
-import { type Child, encodeDirectory, type Inode } from './inodes';
+import { type ChildInode, encodeDirectory, type Inode } from './inodes';
 import { BLOCK_BYTES, FileType, InodeNumber, Mode } from './structures';
 
 /** A file with a few lines of text, or without `text` an empty folder. */
@@ -20,7 +20,7 @@ const LOST_AND_FOUND: RootItem = { name: 'lost+found' };
 export function layOutRoot(wanted: readonly RootItem[], firstBlock: number, uuid: Buffer): RootFolder {
   const inodes: Inode[] = [];
   const blocks: Buffer[] = [];
-  const children: Child[] = [];
+  const children: ChildInode[] = [];
 
   for (const [index, item] of [LOST_AND_FOUND, ...wanted].entries()) {
     const { name, text, selinuxContext } = item;

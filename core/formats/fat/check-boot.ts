@@ -1,6 +1,6 @@
 import { formatSize } from '../../base/sizes';
 import { readBytes } from '../../disk/disk';
-import type { Findings } from './findings';
+import type { FatFindings } from './findings';
 import { MIN_FAT32_CLUSTERS } from './geometry';
 import {
   BOOT_SIGNATURE,
@@ -16,7 +16,7 @@ import type { TableScan } from './table-scan';
 import type { FatVolume } from './volume';
 
 /** The boot sector, its backup, FSInfo and the FATs' first two entries. */
-export async function checkBootRecord(volume: FatVolume, tables: TableScan, findings: Findings): Promise<void> {
+export async function checkBootRecord(volume: FatVolume, tables: TableScan, findings: FatFindings): Promise<void> {
   const { boot, geometry, source } = volume;
   if (boot.Signature_word !== BOOT_SIGNATURE) findings.fail('The boot sector has lost its signature.');
   if (geometry.size > source.size) {
@@ -50,7 +50,7 @@ export function reservedOffset({ boot, geometry }: FatVolume, sector: number): n
   return sector > 0 && sector < boot.BPB_RsvdSecCnt ? sector * geometry.sectorSize : undefined;
 }
 
-async function checkBackup(volume: FatVolume, findings: Findings): Promise<void> {
+async function checkBackup(volume: FatVolume, findings: FatFindings): Promise<void> {
   const { boot, source, geometry } = volume;
   const offset = reservedOffset(volume, boot.BPB_BkBootSec);
   if (offset === undefined) return findings.warn('The volume has no backup boot sector.');
@@ -63,7 +63,7 @@ async function checkBackup(volume: FatVolume, findings: Findings): Promise<void>
   findings.fail('The boot sector and its backup differ.', { mendable: backup.equals(primary) });
 }
 
-async function checkFsInfo(volume: FatVolume, { freeCount }: TableScan, findings: Findings): Promise<void> {
+async function checkFsInfo(volume: FatVolume, { freeCount }: TableScan, findings: FatFindings): Promise<void> {
   const offset = reservedOffset(volume, volume.boot.BPB_FSInfo);
   if (offset === undefined) return findings.warn('The volume has no FSInfo sector.');
   const info = fsInfo.read(await readBytes(volume.source, offset, fsInfo.size));

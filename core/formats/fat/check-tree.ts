@@ -1,10 +1,10 @@
 import { FormatError } from '../../base/errors';
 import { readBytes } from '../../disk/disk';
 import { ClusterSet } from './cluster-set';
-import type { Findings } from './findings';
+import type { FatFindings } from './findings';
 import { isCluster } from './geometry';
 import { endsChain, FAT32_ENTRY_BYTES } from './structures';
-import { entryIn, type Run } from './table';
+import { type ClusterRun, entryIn } from './table';
 import type { TableScan } from './table-scan';
 import { type Directory, type FatEntry, type FatVolume, namesOf } from './volume';
 
@@ -16,7 +16,7 @@ const MAX_NAMED_CROSS_LINKS = 100;
 export async function checkTree(
   volume: FatVolume,
   tables: TableScan,
-  findings: Findings,
+  findings: FatFindings,
 ): Promise<{ held: ClusterSet; complete: boolean }> {
   const chains = new ChainChecker(volume, tables, findings);
   const folders = [{ folder: volume.root, parentCluster: 0 }];
@@ -41,7 +41,7 @@ export async function checkTree(
   return chains;
 }
 
-function checkSlots(volume: FatVolume, directory: Directory, dots: readonly number[], findings: Findings): void {
+function checkSlots(volume: FatVolume, directory: Directory, dots: readonly number[], findings: FatFindings): void {
   const path = directory.path || '/';
   if (dots.some((cluster, slot) => directory.dots[slot] !== cluster)) {
     findings.fail(`The "." or ".." entry of the folder ${path} is missing or points elsewhere.`, { path });
@@ -63,13 +63,13 @@ function checkSlots(volume: FatVolume, directory: Directory, dots: readonly numb
 class ChainChecker {
   readonly held: ClusterSet;
   complete = true;
-  private readonly holders: { path: string; runs: Run[] }[] = [];
+  private readonly holders: { path: string; runs: ClusterRun[] }[] = [];
   private crossLinks = 0;
 
   constructor(
     private readonly volume: FatVolume,
     private readonly tables: TableScan,
-    private readonly findings: Findings,
+    private readonly findings: FatFindings,
   ) {
     this.held = new ClusterSet(volume.geometry);
   }
@@ -112,7 +112,7 @@ class ChainChecker {
   }
 
   private describeCrossing(path: string, cluster: number): string {
-    const holds = ({ first, count }: Run): boolean => cluster >= first && cluster < first + count;
+    const holds = ({ first, count }: ClusterRun): boolean => cluster >= first && cluster < first + count;
     const other =
       this.crossLinks++ < MAX_NAMED_CROSS_LINKS ? this.holders.find(({ runs }) => runs.some(holds)) : undefined;
     return other?.path === path ? 'runs in a loop' : `${CROSSED} ${other?.path ?? 'another file'}`;

@@ -1,12 +1,12 @@
 import { checkBootRecord } from './check-boot';
 import { checkTree } from './check-tree';
 import type { ClusterSet } from './cluster-set';
-import { type FatFinding, Findings } from './findings';
+import { type FatFinding, FatFindings } from './findings';
 import { FIRST_CLUSTER } from './structures';
 import { scanTables } from './table-scan';
 import type { FatVolume } from './volume';
 
-export interface Survey {
+export interface FatSurvey {
   findings: FatFinding[];
   /** The clusters that a file or folder holds, or that are marked bad. */
   taken: ClusterSet;
@@ -19,8 +19,8 @@ export async function checkFat(volume: FatVolume): Promise<FatFinding[]> {
   return (await surveyFat(volume)).findings;
 }
 
-export async function surveyFat(volume: FatVolume): Promise<Survey> {
-  const findings = new Findings();
+export async function surveyFat(volume: FatVolume): Promise<FatSurvey> {
+  const findings = new FatFindings();
   const tables = await scanTables(volume);
   await checkBootRecord(volume, tables, findings);
   const { held, complete } = await checkTree(volume, tables, findings);

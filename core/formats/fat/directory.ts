@@ -43,7 +43,7 @@ export interface FatEntry extends Pointer {
   slot: number;
 }
 
-export interface Listing {
+export interface FatListing {
   entries: FatEntry[];
   label?: { stored: string; slot: number };
   /** The clusters that `.` and `..` name, if they are in their places. */
@@ -109,8 +109,8 @@ function writeShortEntry(into: Buffer, slot: number, shortName: string, pointer:
 }
 
 /** Takes any bytes. `folder` is the directory's path, `''` for the root. */
-export function parseDirectory(slots: Buffer, folder: string, bits: number): Listing {
-  const listing: Listing = { entries: [], dots: [], orphanSlots: [], invalidSlots: [], endSlot: 0 };
+export function parseDirectory(slots: Buffer, folder: string, bits: number): FatListing {
+  const listing: FatListing = { entries: [], dots: [], orphanSlots: [], invalidSlots: [], endSlot: 0 };
   let long: { firstSlot: number; order: number; checksum: number; units: string } | undefined;
   let slot = 0;
   const dropLongName = (): void => {
@@ -153,7 +153,7 @@ function longNameOf(units: string): string | undefined {
 }
 
 function addShortEntry(
-  listing: Listing,
+  listing: FatListing,
   fields: ShortEntry,
   place: { folder: string; bits: number; name?: string; firstSlot: number; slot: number },
 ): void {

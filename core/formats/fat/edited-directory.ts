@@ -1,12 +1,12 @@
 import { sum } from '../../base/sizes';
 import { joinPieces, readBytes } from '../../disk/disk';
-import { type Listing, parseDirectory, slotsFor, writeDots } from './directory';
+import { type FatListing, parseDirectory, slotsFor, writeDots } from './directory';
 import type { SectorSink } from './edited-table';
 import { clusterOffset, type FatGeometry } from './geometry';
 import { foldName } from './names';
 import { readableShortName, ShortNames } from './short-names';
 import { DELETED_SLOT, END_OF_DIRECTORY, MAX_DIRECTORY_SLOTS, SLOT_BYTES } from './structures';
-import { clustersIn, type Run, rangeOfRun } from './table';
+import { type ClusterRun, clustersIn, rangeOfRun } from './table';
 import type { Timestamps } from './timestamps';
 import { tooManyNames } from './tree';
 import type { FatVolume } from './volume';
@@ -20,7 +20,7 @@ export interface Child {
   isDirectory: boolean;
   firstCluster: number;
   /** Known if the editor made the chain; otherwise the volume has it. */
-  runs?: Run[];
+  runs?: ClusterRun[];
 }
 
 /** A directory with changes that are yet to be written. */
@@ -43,9 +43,9 @@ export class EditedDirectory {
   private constructor(
     private readonly geometry: FatGeometry,
     readonly path: string,
-    readonly runs: Run[],
+    readonly runs: ClusterRun[],
     private bytes: Buffer,
-    listing: Listing = parseDirectory(bytes, path, geometry.bits),
+    listing: FatListing = parseDirectory(bytes, path, geometry.bits),
   ) {
     this.clusters = [...clustersIn(runs)];
     for (const entry of listing.entries) this.children.set(foldName(entry.name), { ...entry });
@@ -62,7 +62,13 @@ export class EditedDirectory {
   }
 
   /** An empty directory in a cluster that nothing points to yet. */
-  static create(geometry: FatGeometry, path: string, run: Run, parent: number, times: Timestamps): EditedDirectory {
+  static create(
+    geometry: FatGeometry,
+    path: string,
+    run: ClusterRun,
+    parent: number,
+    times: Timestamps,
+  ): EditedDirectory {
     const bytes = Buffer.alloc(geometry.clusterSize);
     writeDots(bytes, run.first, parent, times);
     const directory = new EditedDirectory(geometry, path, [run], bytes);
@@ -106,7 +112,7 @@ export class EditedDirectory {
   }
 
   /** Adds zeroed clusters, and zeroes whatever lies after the end mark: moving the mark would reveal it. */
-  extend(runs: readonly Run[]): void {
+  extend(runs: readonly ClusterRun[]): void {
     const oldSlots = this.bytes.length / SLOT_BYTES;
     for (let slot = this.endSlot; slot < oldSlots; slot++) {
       if (this.bytes[slot * SLOT_BYTES] !== END_OF_DIRECTORY) this.write(slot, Buffer.alloc(SLOT_BYTES));

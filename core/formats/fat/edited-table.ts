@@ -10,7 +10,7 @@ import {
   FIRST_CLUSTER,
   FREE_CLUSTER,
 } from './structures';
-import { appendCluster, clustersIn, type Run } from './table';
+import { appendCluster, type ClusterRun, clustersIn } from './table';
 import type { FatVolume } from './volume';
 
 const PAGE_BYTES = 64 * KiB;
@@ -50,9 +50,9 @@ export class EditedTable {
   }
 
   /** Chains the lowest free clusters. */
-  async allocate(count: number): Promise<Run[]> {
+  async allocate(count: number): Promise<ClusterRun[]> {
     this.demand(count);
-    const runs: Run[] = [];
+    const runs: ClusterRun[] = [];
     let previous: number | undefined;
     for (let left = count; left > 0; left--) {
       const cluster = this.nextFree as number;
@@ -66,7 +66,7 @@ export class EditedTable {
     return runs;
   }
 
-  async release(runs: readonly Run[]): Promise<void> {
+  async release(runs: readonly ClusterRun[]): Promise<void> {
     for (const cluster of clustersIn(runs)) {
       await this.link(cluster, FREE_CLUSTER);
       this.taken.delete(cluster);

@@ -20,7 +20,7 @@ import {
   shortEntry,
   UNKNOWN_COUNT,
 } from './structures';
-import { type Run, rangeOfRun } from './table';
+import { type ClusterRun, rangeOfRun } from './table';
 import { type Clock, type Timestamps, timestampsOf } from './timestamps';
 import { checkStorable, splitPath } from './tree';
 import type { FatVolume } from './volume';
@@ -28,7 +28,7 @@ import type { FatVolume } from './volume';
 const PADDING = Buffer.alloc(64 * KiB);
 
 /** Ascending writes that may reach the medium in any order, or not at all. Flush before the next step. */
-export type Step = Extent[];
+export type WriteStep = Extent[];
 
 /** Changes that happen side by side. Each name changes at one stroke, from its old file to its new. */
 export interface Edit {
@@ -44,7 +44,7 @@ interface Actions {
   added: Map<EditedDirectory, { name: string; child: Child; pointer: Pointer; times: Timestamps }[]>;
   switches: (() => void)[];
   leftovers: (() => void)[];
-  released: Run[][];
+  released: ClusterRun[][];
 }
 
 /**
@@ -52,7 +52,7 @@ interface Actions {
  * refused, and the bytes to write are known, before the first of them is.
  */
 export class FatEditor {
-  readonly steps: Step[] = [];
+  readonly steps: WriteStep[] = [];
   private readonly directories = new Map<string, EditedDirectory>();
   private readonly sectors = new Map<number, Buffer>();
   private data: Extent[] = [];
@@ -197,9 +197,9 @@ export class FatEditor {
     const [parentPath, name] = splitPath(path);
     const parent = await this.makeFolder(parentPath, actions);
     if (parent.children.has(foldName(name))) throw new Refusal(`${path} is a file, so it cannot become a folder.`);
-    const run = (await this.table.allocate(1))[0] as Run;
+    const run = (await this.table.allocate(1))[0] as ClusterRun;
     const times = timestampsOf(this.clock);
-    const parentCluster = parentPath === '' ? 0 : (parent.runs[0] as Run).first;
+    const parentCluster = parentPath === '' ? 0 : (parent.runs[0] as ClusterRun).first;
     const directory = EditedDirectory.create(this.volume.geometry, path, run, parentCluster, times);
     this.directories.set(foldName(path), directory);
     addName(parent, name, { isDirectory: true, firstCluster: run.first, size: 0 }, directory.runs, times, actions);
@@ -228,7 +228,7 @@ export class FatEditor {
   }
 
   /** Whole clusters are written, so that neighbouring files join into one write. */
-  private placeData(content: Content, runs: readonly Run[]): void {
+  private placeData(content: Content, runs: readonly ClusterRun[]): void {
     const { geometry } = this.volume;
     let done = 0;
     for (const { offset, size } of runs.map((run) => rangeOfRun(geometry, run))) {
@@ -280,7 +280,7 @@ export class FatEditor {
     return directory;
   }
 
-  private async runsOf({ runs, firstCluster }: Child): Promise<Run[]> {
+  private async runsOf({ runs, firstCluster }: Child): Promise<ClusterRun[]> {
     return runs ?? (await this.volume.table.follow(firstCluster, Number.POSITIVE_INFINITY)).runs;
   }
 
@@ -303,7 +303,7 @@ function addName(
   directory: EditedDirectory,
   name: string,
   pointer: Pointer,
-  runs: Run[],
+  runs: ClusterRun[],
   times: Timestamps,
   { added }: Actions,
 ): void {

@@ -9,7 +9,7 @@ export interface FatFinding {
 const MAX_LISTED = 100;
 
 /** A ruined volume has as many faults as files, so only a hundred of each severity are kept, and all to be mended. */
-export class Findings {
+export class FatFindings {
   private readonly failures: FatFinding[] = [];
   private readonly warnings: FatFinding[] = [];
   private unlistedFailures = 0;

@@ -11,7 +11,7 @@ import { bootSector, MAX_DIRECTORY_SLOTS, SLOT_BYTES } from './structures';
 
 const MAX_TOTAL_BYTES = 64 * MiB;
 
-type Lookup = (name: string) => Promise<Entry | undefined>;
+type EntryLookup = (name: string) => Promise<Entry | undefined>;
 
 /** Reads files with a reader that is not ours. A file that it cannot find or read is left out. */
 export async function readThroughFatfs(
@@ -41,7 +41,7 @@ export async function readThroughFatfs(
     }
   };
 
-  const lookupIn = (chain: Chain): Lookup => {
+  const lookupIn = (chain: Chain): EntryLookup => {
     chain.cacheAdvice = 'NOREUSE';
     const next = iterator({
       sectorSize,
@@ -72,10 +72,10 @@ export async function readThroughFatfs(
   }
 
   const root = lookupIn(volume.rootDirectoryChain);
-  const folders = new Map<Entry, Lookup>();
+  const folders = new Map<Entry, EntryLookup>();
   let allowance = MAX_TOTAL_BYTES;
   const readFile = async (path: string): Promise<Buffer | undefined> => {
-    let lookup: Lookup | undefined = root;
+    let lookup: EntryLookup | undefined = root;
     let entry: Entry | undefined;
     for (const name of path.toUpperCase().split('/').slice(1)) {
       entry = await lookup?.(name);

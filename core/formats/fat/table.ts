@@ -8,13 +8,13 @@ const PAGE_BYTES = 64 * KiB;
 const MAX_CACHED_PAGES = 256;
 
 /** Clusters that follow one another. */
-export interface Run {
+export interface ClusterRun {
   first: number;
   count: number;
 }
 
-export interface Chain {
-  runs: Run[];
+export interface ClusterChain {
+  runs: ClusterRun[];
   length: number;
   /** Whether it reached its end mark. */
   ended: boolean;
@@ -22,17 +22,17 @@ export interface Chain {
   fault?: string;
 }
 
-export function rangeOfRun(geometry: FatGeometry, { first, count }: Run): Range {
+export function rangeOfRun(geometry: FatGeometry, { first, count }: ClusterRun): Range {
   return { offset: clusterOffset(geometry, first), size: count * geometry.clusterSize };
 }
 
-export function appendCluster(runs: Run[], cluster: number): void {
+export function appendCluster(runs: ClusterRun[], cluster: number): void {
   const last = runs.at(-1);
   if (last && last.first + last.count === cluster) last.count++;
   else runs.push({ first: cluster, count: 1 });
 }
 
-export function* clustersIn(runs: readonly Run[]): Generator<number> {
+export function* clustersIn(runs: readonly ClusterRun[]): Generator<number> {
   for (const { first, count } of runs) for (let index = 0; index < count; index++) yield first + index;
 }
 
@@ -49,8 +49,8 @@ export class AllocationTable {
   }
 
   /** Follows a chain for at most `limit` clusters. `accept` may end it before any cluster, by giving a fault. */
-  async follow(first: number, limit: number, accept?: (cluster: number) => string | undefined): Promise<Chain> {
-    const chain: Chain = { runs: [], length: 0, ended: false };
+  async follow(first: number, limit: number, accept?: (cluster: number) => string | undefined): Promise<ClusterChain> {
+    const chain: ClusterChain = { runs: [], length: 0, ended: false };
     let page: Buffer | undefined;
     let pageIndex = -1;
     // Brent's way to notice a loop without remembering the path: a marker that moves at each power of two.

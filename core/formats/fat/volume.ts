@@ -2,12 +2,12 @@ import { FormatError } from '../../base/errors';
 import { GiB, sum } from '../../base/sizes';
 import type { Content, OpenContent } from '../../disk/content';
 import { type ByteSource, joinPieces, type Range, readBytes } from '../../disk/disk';
-import { type FatEntry, type Listing, parseDirectory } from './directory';
+import { type FatEntry, type FatListing, parseDirectory } from './directory';
 import { type FatGeometry, geometryOf } from './geometry';
 import { foldName } from './names';
 import { fromCodePage, readableShortName } from './short-names';
 import { type BootSector, bootSector, MAX_DIRECTORY_SLOTS, SLOT_BYTES } from './structures';
-import { AllocationTable, clustersIn, type Run, rangeOfRun } from './table';
+import { AllocationTable, type ClusterRun, clustersIn, rangeOfRun } from './table';
 import { dateOf } from './timestamps';
 
 export type { FatEntry } from './directory';
@@ -21,11 +21,11 @@ const MAX_PATH_UNITS = 4096;
 const SMALL_FOLDER_ENTRIES = 512;
 const MAX_SMALL_INDEXES = 64;
 
-export interface Directory extends Listing {
+export interface Directory extends FatListing {
   /** `''` for the root. */
   path: string;
   /** Empty for the root of FAT12 and FAT16. */
-  runs: Run[];
+  runs: ClusterRun[];
 }
 
 /** Opens FAT12, FAT16 or FAT32 for reading. */
@@ -139,7 +139,7 @@ export class FatVolume {
   }
 
   /** No cluster is read as a directory twice, so folders that contain themselves or one another end here. */
-  private async claimDirectory({ path, firstCluster }: FatEntry): Promise<Run[]> {
+  private async claimDirectory({ path, firstCluster }: FatEntry): Promise<ClusterRun[]> {
     const { clusterSize } = this.geometry;
     if (path.length > MAX_PATH_UNITS)
       throw new FormatError(`The folders in ${path.slice(0, 60)}… are nested too deep.`);

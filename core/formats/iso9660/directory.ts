@@ -16,21 +16,21 @@ export interface IsoEntry {
 }
 
 /** Which of an ISO's sets of names a directory tree holds. */
-export type Naming = { kind: 'rock-ridge'; skip: number } | { kind: 'joliet' | 'plain' };
+export type NameSet = { kind: 'rock-ridge'; skip: number } | { kind: 'joliet' | 'plain' };
 
-type Fields = ValuesOf<typeof directoryRecord>;
-type DirectoryRecord = Fields & { identifier: Buffer; systemUse: Buffer };
+type RecordFields = ValuesOf<typeof directoryRecord>;
+type DirectoryRecord = RecordFields & { identifier: Buffer; systemUse: Buffer };
 
-export function rangeOf({ locationOfExtent, extendedAttributeRecordLength, dataLength }: Fields): Range {
+export function rangeOf({ locationOfExtent, extendedAttributeRecordLength, dataLength }: RecordFields): Range {
   return { offset: (locationOfExtent + extendedAttributeRecordLength) * SECTOR_BYTES, size: dataLength };
 }
 
-export async function namingOf(root: Range, read: ReadArea): Promise<Naming> {
+export async function namingOf(root: Range, read: ReadArea): Promise<NameSet> {
   const skip = sharingOffset((await ownRecord(root.offset, read)).systemUse);
   return skip === undefined ? { kind: 'plain' } : { kind: 'rock-ridge', skip };
 }
 
-export async function readDirectory(range: Range, naming: Naming, read: ReadArea): Promise<IsoEntry[]> {
+export async function readDirectory(range: Range, naming: NameSet, read: ReadArea): Promise<IsoEntry[]> {
   const entries: IsoEntry[] = [];
   let earlierExtents: Range[] = [];
   for (const record of recordsIn(await read(range.offset, range.size))) {
@@ -49,7 +49,7 @@ export async function readDirectory(range: Range, naming: Naming, read: ReadArea
 async function entryOf(
   record: DirectoryRecord,
   ranges: Range[],
-  naming: Naming,
+  naming: NameSet,
   read: ReadArea,
 ): Promise<IsoEntry | undefined> {
   const extra =
@@ -67,7 +67,7 @@ async function entryOf(
 }
 
 /** `VMLINUZ.;1` is shown as `vmlinuz`, as Linux and GRUB show it. */
-function nameOf(identifier: Buffer, { kind }: Naming): string {
+function nameOf(identifier: Buffer, { kind }: NameSet): string {
   if (kind !== 'joliet')
     return identifier
       .toString('latin1')

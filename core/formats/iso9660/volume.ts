@@ -2,7 +2,7 @@ import { FormatError } from '../../base/errors';
 import { formatSize, MiB } from '../../base/sizes';
 import { type ByteSource, type Range, readBytes } from '../../disk/disk';
 import { type Descriptors, uuidOf } from './descriptors';
-import { type IsoEntry, type Naming, namingOf, rangeOf, readDirectory } from './directory';
+import { type IsoEntry, type NameSet, namingOf, rangeOf, readDirectory } from './directory';
 import type { ReadArea } from './rock-ridge';
 
 /** For all the directories that one volume is asked about. A folder of 10,000 packages takes about 2 MiB. */
@@ -24,7 +24,7 @@ export interface IsoVolume {
   list(path: string): Promise<IsoEntry[]>;
 }
 
-interface Listing {
+interface IsoListing {
   entries: IsoEntry[];
   byName: Map<string, IsoEntry>;
 }
@@ -33,12 +33,12 @@ interface Listing {
 export async function openIso9660(source: ByteSource, { primary, joliet }: Descriptors): Promise<IsoVolume> {
   const read = boundedReader(source);
   const own = await namingOf(rangeOf(primary.rootDirectoryRecord), read);
-  const [descriptor, naming]: [typeof primary, Naming] =
+  const [descriptor, naming]: [typeof primary, NameSet] =
     own.kind === 'plain' && joliet ? [joliet, { kind: 'joliet' }] : [primary, own];
   const root: IsoEntry = { name: '', kind: 'directory', ranges: [rangeOf(descriptor.rootDirectoryRecord)] };
 
-  const listings = new Map<number, Promise<Listing>>();
-  const listingOf = (directory: IsoEntry): Promise<Listing> => {
+  const listings = new Map<number, Promise<IsoListing>>();
+  const listingOf = (directory: IsoEntry): Promise<IsoListing> => {
     const range = directory.ranges[0] as Range;
     const listing = listings.get(range.offset) ?? readDirectory(range, naming, read).then(indexed);
     listings.set(range.offset, listing);
@@ -90,7 +90,7 @@ export async function openIso9660(source: ByteSource, { primary, joliet }: Descr
   };
 }
 
-function indexed(entries: IsoEntry[]): Listing {
+function indexed(entries: IsoEntry[]): IsoListing {
   const byName = new Map(entries.map((entry) => [entry.name.toLowerCase(), entry]));
   for (const entry of entries) byName.set(entry.name, entry);
   return { entries, byName };

@@ -41,7 +41,7 @@ const LAYOUT_64 = {
 const MAX_ELF_SECTIONS = 256;
 const MAX_NAME_BYTES = 256;
 
-type Layout = typeof LAYOUT_32 | typeof LAYOUT_64;
+type ModuleLayout = typeof LAYOUT_32 | typeof LAYOUT_64;
 
 /** What is built into a GRUB. */
 export interface Grub {
@@ -62,7 +62,7 @@ export async function readGrub(image: PeImage): Promise<Grub | undefined> {
   }
 }
 
-function readObjects(section: Buffer, layout: Layout): Grub {
+function readObjects(section: Buffer, layout: ModuleLayout): Grub {
   const grub: Grub = { modules: [] };
   const info = layout.info.read(section);
   for (let offset = info.offset; offset < info.size; ) {
@@ -76,7 +76,7 @@ function readObjects(section: Buffer, layout: Layout): Grub {
   return grub;
 }
 
-function moduleName(elf: Buffer, layout: Layout): string {
+function moduleName(elf: Buffer, layout: ModuleLayout): string {
   const { e_shoff, e_shentsize, e_shnum, e_shstrndx } = layout.elf.read(elf);
   const names = layout.section.read(elf, e_shoff + e_shstrndx * e_shentsize);
   for (let index = 0; index < Math.min(e_shnum, MAX_ELF_SECTIONS); index++) {

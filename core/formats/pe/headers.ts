@@ -61,7 +61,7 @@ export const SECTION_HEADER = struct('section table', {
   Characteristics: u32,
 });
 
-export type Section = ValuesOf<typeof SECTION_HEADER>;
+export type PeSection = ValuesOf<typeof SECTION_HEADER>;
 
 export const WIN_CERTIFICATE = struct('certificate table', { dwLength: u32, wRevision: u16, wCertificateType: u16 });
 

@@ -11,8 +11,8 @@ import {
   DOS_HEADER,
   OPTIONAL_HEADER,
   PE_SIGNATURE,
+  type PeSection,
   SECTION_HEADER,
-  type Section,
 } from './headers';
 
 /** A unified kernel image with a device tree for each of many boards stays far below this. */
@@ -25,7 +25,7 @@ export interface PeImage {
   coff: ValuesOf<typeof COFF_HEADER>;
   optional: ValuesOf<typeof OPTIONAL_HEADER>;
   directories: ValuesOf<typeof DATA_DIRECTORY>[];
-  sections: Section[];
+  sections: PeSection[];
   checkSumOffset: number;
   /** Where the certificate table's directory entry lies. Absent when the header is too short to have one. */
   certificateEntryOffset?: number;

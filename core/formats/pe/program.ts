@@ -19,7 +19,7 @@ export interface Program {
   startsOnIa32: boolean;
 }
 
-type Naming = Pick<Program, 'kind' | 'title' | 'version'>;
+type ProgramName = Pick<Program, 'kind' | 'title' | 'version'>;
 
 const MAX_TEXT_BYTES = 16 * KiB;
 
@@ -47,7 +47,7 @@ export async function describeProgram(source: ByteSource): Promise<Program> {
     throw new FormatError(`Its machine type, 0x${image.coff.Machine.toString(16)}, is unknown to UEFI.`);
   if (AddressOfEntryPoint >= SizeOfImage) throw new FormatError('Its entry point lies outside the program.');
 
-  const naming: Naming = Subsystem === SUBSYSTEM.application ? await nameOf(image, head) : { kind: 'driver' };
+  const naming: ProgramName = Subsystem === SUBSYSTEM.application ? await nameOf(image, head) : { kind: 'driver' };
   return { architecture, ...naming, startsOnIa32: architecture !== 'ia32' && (await hasIa32Entry(image)) };
 }
 
@@ -76,7 +76,7 @@ function whatElse(head: Buffer): string {
   return 'It does not start with the letters "MZ", as every EFI program does.';
 }
 
-async function nameOf(image: PeImage, head: Buffer): Promise<Naming> {
+async function nameOf(image: PeImage, head: Buffer): Promise<ProgramName> {
   const textOf = async (name: string): Promise<string> =>
     textUpToNul((await readSection(image, name, MAX_TEXT_BYTES)) ?? Buffer.alloc(0));
   const release = await textOf('.osrel');

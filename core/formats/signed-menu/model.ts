@@ -24,7 +24,7 @@ export interface Route {
   note?: keyof typeof TITLE_NOTES;
 }
 
-export interface MenuItem extends Pick<Route, 'via' | 'note'> {
+export interface SignedMenuItem extends Pick<Route, 'via' | 'note'> {
   id: string;
   title: string;
   command: 'linux' | 'chainloader';
@@ -37,7 +37,7 @@ export interface MenuItem extends Pick<Route, 'via' | 'note'> {
 
 /** The menu that the machines of one architecture show. */
 export interface ShownMenu {
-  items: MenuItem[];
+  items: SignedMenuItem[];
   /** An index into `items`. */
   default: number;
   timeout: BootSettings['timeout'];
@@ -60,11 +60,14 @@ export function menuOf(config: BootConfig, architecture: Architecture, routeOf: 
   };
 }
 
-export function commandFor({ linux }: Pick<BootEntry, 'linux'>, unified: boolean | undefined): MenuItem['command'] {
+export function commandFor(
+  { linux }: Pick<BootEntry, 'linux'>,
+  unified: boolean | undefined,
+): SignedMenuItem['command'] {
   return linux && !unified ? 'linux' : 'chainloader';
 }
 
-function itemOf(entry: BootEntry, title: string, { via, unified, note }: Route): MenuItem {
+function itemOf(entry: BootEntry, title: string, { via, unified, note }: Route): SignedMenuItem {
   const { id, options = '', initrd, devicetree, volume } = entry;
   const command = commandFor(entry, unified);
   const words = command === 'linux' ? kernelWords(options) : programWords(options);

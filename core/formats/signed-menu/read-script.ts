@@ -3,14 +3,14 @@ import { ARCHITECTURES, type Architecture } from '../../base/architecture';
 import { FormatError } from '../../base/errors';
 import { parseScript, type Statement } from '../menus/grub/syntax';
 import type { Word } from '../menus/grub/tokens';
-import { GRUB_CPUS, type MenuItem, type ShownMenu, TITLE_NOTES } from './model';
+import { GRUB_CPUS, type ShownMenu, type SignedMenuItem, TITLE_NOTES } from './model';
 
 // Reads the script back through the parser that ISOs' menus go through, which shares no code with its writer.
 
 const MAX_WORD_PARTS = 1_000_000;
 
 /** A command's words. A variable is given as `$name`. */
-type Command = string[];
+type CommandWords = string[];
 
 export function readScript(text: string): Map<Architecture, ShownMenu> {
   let parts = 0;
@@ -28,7 +28,7 @@ export function readScript(text: string): Map<Architecture, ShownMenu> {
 }
 
 function readMenu(section: readonly Statement[]): ShownMenu {
-  const items: MenuItem[] = [];
+  const items: SignedMenuItem[] = [];
   for (const statement of section) {
     if (statement.kind !== 'command' || !statement.block) continue;
     const words = statement.words.map(textOf);
@@ -44,7 +44,12 @@ function readMenu(section: readonly Statement[]): ShownMenu {
   };
 }
 
-function readItem(id: string, shown: string, body: readonly Statement[], section: readonly Statement[]): MenuItem {
+function readItem(
+  id: string,
+  shown: string,
+  body: readonly Statement[],
+  section: readonly Statement[],
+): SignedMenuItem {
   const [, program = ''] = commandsIn(body).find(([name]) => name === 'chainloader') ?? [];
   const handOver = branchFor(['is_in', posix.dirname(program)], section);
   const commands = commandsIn(handOver ?? body);
@@ -70,12 +75,12 @@ function readItem(id: string, shown: string, body: readonly Statement[], section
 }
 
 /** Whether GRUB shows this title, perhaps with one of our notes after it. */
-export function showsTitle(item: MenuItem, title: string): boolean {
+export function showsTitle(item: SignedMenuItem, title: string): boolean {
   return ['', ...Object.values(TITLE_NOTES)].some((note) => item.title === title + note);
 }
 
 /** The body of the `if` that has this one command as its condition. */
-function branchFor(condition: Command, statements: readonly Statement[]): Statement[] | undefined {
+function branchFor(condition: CommandWords, statements: readonly Statement[]): Statement[] | undefined {
   const branches = statements.flatMap((statement) => (statement.kind === 'if' ? statement.branches : []));
   return branches.find((branch) => JSON.stringify(commandsIn(branch.condition)) === JSON.stringify([condition]))?.body;
 }
@@ -87,7 +92,7 @@ function assignedTo(variable: string, statements: readonly Statement[]): string 
   return assignment?.[1]?.slice(variable.length + 1);
 }
 
-function commandsIn(statements: readonly Statement[]): Command[] {
+function commandsIn(statements: readonly Statement[]): CommandWords[] {
   return statements.flatMap((statement) => {
     if (statement.kind === 'command') return [statement.words.map(textOf)];
     if (statement.kind !== 'if') return [];

@@ -29,7 +29,7 @@ export const RECEIPT_FIELDS = [
   'model',
 ] as const;
 
-type Line = Record<(typeof RECEIPT_FIELDS)[number], string>;
+type ReceiptLine = Record<(typeof RECEIPT_FIELDS)[number], string>;
 
 /** `shown`: nothing was started. `refused`: the entry did not load. `failed`: it came back with an error. */
 const OUTCOMES = ['shown', 'started', 'refused', 'returned', 'failed'];
@@ -58,7 +58,7 @@ export function readSignedReceipts(
   }
   const variables = variablesIn(block.toString());
   const lastSlot = Number(variables.get('slot')) || 0;
-  const linesByMachine = new Map<string, Line[]>();
+  const linesByMachine = new Map<string, ReceiptLine[]>();
   let damagedSlots = 0;
   for (let step = 0; step < RECEIPT_SLOTS; step++) {
     const value = variables.get(`receipt${((lastSlot + step) % RECEIPT_SLOTS) + 1}`);
@@ -82,30 +82,30 @@ function variablesIn(block: string): Map<string, string> {
   return variables;
 }
 
-function parseLine(value: string): Line | undefined {
+function parseLine(value: string): ReceiptLine | undefined {
   const values = value.split('\t');
   if (values.length <= RECEIPT_FIELDS.length) return undefined;
   // Any machine may have written this text, and it ends up on a terminal.
   const printable = values.map((each) => each.replace(/\p{Cc}/gu, ' ').trim());
-  const line = Object.fromEntries(RECEIPT_FIELDS.map((field, index) => [field, printable[index]])) as Line;
+  const line = Object.fromEntries(RECEIPT_FIELDS.map((field, index) => [field, printable[index]])) as ReceiptLine;
   return /^[0-9a-f]{64}$/.test(line.config) && OUTCOMES.includes(line.outcome) ? line : undefined;
 }
 
 /** A failure stays on record only as long as what may have caused it. */
-function isSameSetting(earlier: Line, later: Line): boolean {
+function isSameSetting(earlier: ReceiptLine, later: ReceiptLine): boolean {
   const causes = ['config', 'contents', 'partition', 'secure', 'firmware_version', 'trial_nonce'] as const;
   return causes.every((field) => earlier[field] === later[field]);
 }
 
-function receiptOf(lines: readonly Line[], ids: readonly string[]): Receipt {
+function receiptOf(lines: readonly ReceiptLine[], ids: readonly string[]): Receipt {
   const failures = new Set<string>();
-  let started: Line | undefined;
+  let started: ReceiptLine | undefined;
   for (const line of lines) {
     if (line.outcome === 'started') failures.delete(line.entry);
     if (line.failed) failures.add(line.failed);
     if (line.outcome !== 'shown' && line.outcome !== 'refused') started = line;
   }
-  const last = lines.at(-1) as Line;
+  const last = lines.at(-1) as ReceiptLine;
   const failure = [...failures].at(-1);
   const starts = lines.filter(({ outcome, entry }) => outcome === 'started' && !failures.has(entry));
   const placesOf = (wanted: string[]): number[] => [...new Set(wanted)].map((id) => ids.indexOf(id));

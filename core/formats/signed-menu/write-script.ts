@@ -1,5 +1,5 @@
 import type { Architecture } from '../../base/architecture';
-import { GRUB_CPUS, type MenuItem, type ShownMenu, TITLE_NOTES } from './model';
+import { GRUB_CPUS, type ShownMenu, type SignedMenuItem, TITLE_NOTES } from './model';
 import { quote } from './options';
 import { SCRIPT_FUNCTIONS } from './script-functions';
 
@@ -27,7 +27,7 @@ export interface ScriptSection {
   keyManager?: string;
 }
 
-export interface Script {
+export interface MenuScript {
   /** A file that sets `$config` and `$contents`. */
   contentsPath: string;
   receipts: boolean;
@@ -45,7 +45,7 @@ const WAYS_OUT = {
   ],
 };
 
-export function formatScript(script: Script): string {
+export function formatScript(script: MenuScript): string {
   const contents = `"($stick)${script.contentsPath}"`;
   const lines = [
     '# The signed menu, written by Bootproof from the config in /loader. Change the recipe, not this file.',
@@ -62,7 +62,7 @@ export function formatStub(scriptPath: string, pair?: string): string {
   return `${pair ? `set pair=${quote(pair)}\n` : ''}source ${scriptPath}\n`;
 }
 
-function sectionLines(section: ScriptSection, script: Script): string[] {
+function sectionLines(section: ScriptSection, script: MenuScript): string[] {
   const handOvers = section.menu.items.flatMap((item) => {
     const further = item.via && section.further.get(item.via);
     if (!item.via || !further) return [];
@@ -105,7 +105,12 @@ function settingLines(menu: ShownMenu): string[] {
   return [...lines, ...block('if [ -n "$trial_item" ]; then', ['default="$trial_item"', 'timeout=0'], 'fi')];
 }
 
-function itemLines(item: MenuItem, index: number, { front, further }: ScriptSection, script: Script): string[] {
+function itemLines(
+  item: SignedMenuItem,
+  index: number,
+  { front, further }: ScriptSection,
+  script: MenuScript,
+): string[] {
   const flags = [`--id=${quote(item.id)}`, '--unrestricted', ...(index < HOTKEYS ? [`--hotkey=${index + 1}`] : [])];
   const title = item.title + (item.note ? TITLE_NOTES[item.note] : '');
   const shim = item.via && further.get(item.via)?.shim;
@@ -113,7 +118,7 @@ function itemLines(item: MenuItem, index: number, { front, further }: ScriptSect
   return block(`menuentry ${flags.join(' ')} -- ${quote(title)} {`, body, '}');
 }
 
-function startLines(item: MenuItem, grub: GrubTraits, { ownVolumes }: Script): string[] {
+function startLines(item: SignedMenuItem, grub: GrubTraits, { ownVolumes }: MenuScript): string[] {
   const { id, command, path, words, initrd, devicetree, volume } = item;
   const isWhole = command === 'linux' && (initrd.length === 0 || grub.readsInitrdAtOnce);
   const giveUp = [`give_up ${quote(id)}`];
@@ -128,11 +133,11 @@ function startLines(item: MenuItem, grub: GrubTraits, { ownVolumes }: Script): s
   return [...either(`find_volume ${quote(volume)}${volumeId}`, lines, [refusal(item)]), 'set root="$stick"'];
 }
 
-function refusal({ id, note }: MenuItem): string {
+function refusal({ id, note }: SignedMenuItem): string {
   return ['refuse', ...[id, ...WAYS_OUT[note ?? 'unexpected']].map(quote)].join(' ');
 }
 
-function toolLines({ front, keyManager }: ScriptSection, { receipts }: Script): string[] {
+function toolLines({ front, keyManager }: ScriptSection, { receipts }: MenuScript): string[] {
   const tool = (title: string, module: string, body: string[]): string[] =>
     front.modules.includes(module) ? block(`menuentry --unrestricted ${quote(title)} {`, body, '}') : [];
   const leaveReceipt = [

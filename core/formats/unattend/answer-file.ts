@@ -1,6 +1,6 @@
 import type { WindowsOptions } from './options';
 import { PASSES, type Setting, settingsOf } from './settings';
-import { type Element, element, formatXml } from './xml';
+import { element, formatXml, type XmlElement } from './xml';
 
 export interface AnswerFile {
   bytes: Buffer;
@@ -33,7 +33,7 @@ export function answerFileOf(options: WindowsOptions, architectures: readonly st
 }
 
 /** Setup rejects a file that names a component twice in one pass. */
-function componentsOf(settings: readonly Setting[], architecture: string): Element[] {
+function componentsOf(settings: readonly Setting[], architecture: string): XmlElement[] {
   const names = new Set(settings.map(({ component }) => component));
   return Array.from(names, (name) => {
     const elements = settings.filter(({ component }) => component === name).flatMap((setting) => setting.elements);

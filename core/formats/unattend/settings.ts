@@ -1,5 +1,5 @@
 import type { WindowsOptions } from './options';
-import { type Element, element } from './xml';
+import { element, type XmlElement } from './xml';
 
 // Passes, components and settings are those of Microsoft's Unattended Windows Setup Reference.
 
@@ -9,7 +9,7 @@ export interface Setting {
   pass: (typeof PASSES)[number];
   /** What follows `Microsoft-Windows-`. */
   component: string;
-  elements: Element[];
+  elements: XmlElement[];
 }
 
 const LIST_ITEM = { 'wcm:action': 'add' };
@@ -18,7 +18,7 @@ const SKIPPED_CHECKS = ['BypassTPMCheck', 'BypassSecureBootCheck', 'BypassRAMChe
 export function settingsOf(options: WindowsOptions): Setting[] {
   const { localAccount, language, keyboard } = options;
   const settings: Setting[] = [];
-  const add = (pass: Setting['pass'], component: string, ...elements: Element[]): void => {
+  const add = (pass: Setting['pass'], component: string, ...elements: XmlElement[]): void => {
     settings.push({ pass, component, elements });
   };
 
@@ -49,13 +49,13 @@ export function settingsOf(options: WindowsOptions): Setting[] {
 }
 
 /** Sets values of a registry key to 1. */
-function switchOn(key: string, values: readonly string[]): Element {
+function switchOn(key: string, values: readonly string[]): XmlElement {
   const commands = values.map((value) => `reg add ${key} /v ${value} /t REG_DWORD /d 1 /f`);
   return element('RunSynchronous', inOrder('RunSynchronousCommand', 'Path', commands));
 }
 
 /** It has no password, as anyone can read the stick. */
-function accountOf(name: string): Element {
+function accountOf(name: string): XmlElement {
   const details = [
     element('Name', name),
     element('DisplayName', name),
@@ -66,12 +66,12 @@ function accountOf(name: string): Element {
 }
 
 /** Asks for a password at the next sign-in. That would also make passwords expire, which the second command undoes. */
-function passwordRulesOf(name: string): Element {
+function passwordRulesOf(name: string): XmlElement {
   const commands = [`net user "${name}" /logonpasswordchg:yes`, 'net accounts /maxpwage:unlimited'];
   return element('FirstLogonCommands', inOrder('SynchronousCommand', 'CommandLine', commands));
 }
 
-function inOrder(item: string, field: string, commands: readonly string[]): Element[] {
+function inOrder(item: string, field: string, commands: readonly string[]): XmlElement[] {
   return commands.map((command, index) =>
     element(item, [element('Order', String(index + 1)), element(field, command)], LIST_ITEM),
   );

@@ -1,19 +1,23 @@
-export interface Element {
+export interface XmlElement {
   name: string;
   attributes: Record<string, string>;
-  content: string | readonly Element[];
+  content: string | readonly XmlElement[];
 }
 
-export function element(name: string, content: Element['content'], attributes: Element['attributes'] = {}): Element {
+export function element(
+  name: string,
+  content: XmlElement['content'],
+  attributes: XmlElement['attributes'] = {},
+): XmlElement {
   return { name, attributes, content };
 }
 
 /** With the line ends of Windows, where people may open it. */
-export function formatXml(root: Element): string {
+export function formatXml(root: XmlElement): string {
   return ['<?xml version="1.0" encoding="utf-8"?>', ...linesOf(root), ''].join('\r\n');
 }
 
-function linesOf({ name, attributes, content }: Element): string[] {
+function linesOf({ name, attributes, content }: XmlElement): string[] {
   const pairs = Object.entries(attributes).map(
     ([key, value]) => `${key}="${escaped(value).replaceAll('"', '&quot;')}"`,
   );

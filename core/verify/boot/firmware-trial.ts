@@ -1,6 +1,6 @@
 import type { Disk } from '../../disk/disk';
 import { FIRMWARE_REFUSALS, findSign, quote } from './signs';
-import { type Trial, viewOf, type Way } from './trial';
+import { type Approach, type Trial, viewOf } from './trial';
 
 const STARTING = /BdsDxe: starting Boot\w+ "UEFI[^"]*USB/;
 const FAILED = /BdsDxe: failed to start Boot\w+ "UEFI[^"]*USB.*: (.*)\n/;
@@ -11,7 +11,7 @@ export function prepareFirmwareTrial(disk: Disk): Trial {
   let hasStarted = false;
   return {
     disk: viewOf(disk),
-    async follow(serial): Promise<Way> {
+    async follow(serial): Promise<Approach> {
       const start = STARTING.exec(serial);
       // Only the end of the serial output is kept.
       hasStarted ||= start !== null;

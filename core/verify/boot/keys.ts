@@ -2,14 +2,14 @@ import type { SecureBoot } from '../../emulator/choose-firmware';
 import { certificateOn } from '../../secure-boot/stick-files';
 import type { ReadBack } from '../read-back-result';
 import type { Boot } from './boot';
-import type { Subject } from './subjects';
+import type { BootSubject } from './subjects';
 
 /**
  * The keys to boot an entry under, of which the first that an emulator has is taken. Undefined is Secure Boot off.
  * Unless the user has chosen, an entry that is forecast to boot on a stock PC is held to that.
  */
 export async function keysFor(
-  { entry, arch }: Subject,
+  { entry, arch }: BootSubject,
   today: ReadBack,
   chosen: Pick<SecureBoot, 'certificate'> | false | undefined,
 ): Promise<(SecureBoot | undefined)[]> {

@@ -2,7 +2,7 @@ import type { Stage } from '../../base/stages';
 import type { SystemState } from '../../emulator/linux/system-state';
 import { asksForShell, needsRealRoot, stopsInInitrd } from '../../isos/real-root';
 import type { BootOutcome } from './boot';
-import { type Media, MediumWatch } from './live-medium';
+import { type LiveMedia, MediumWatch } from './live-medium';
 import type { Observer, Sight } from './sight';
 import {
   EMERGENCY_CAUSES,
@@ -32,7 +32,7 @@ const INIT_STARTED = /^Run \S+ as init process|^Freeing unused kernel (image \(i
 const CHATTER = /^(clocksource|hrtimer|random|sched|perf): /;
 const MAX_LOG_LINES = 2000;
 
-type Finding = Omit<BootOutcome, 'stage'>;
+type Judgement = Omit<BootOutcome, 'stage'>;
 
 /** Follows a kernel to its initrd's init, and on to the real root if there is one to reach. */
 export class LinuxObserver implements Observer {
@@ -50,7 +50,7 @@ export class LinuxObserver implements Observer {
   constructor(
     /** Those of the entry, until the kernel says which it was given. */
     public options: string,
-    media: Media | undefined,
+    media: LiveMedia | undefined,
   ) {
     this.medium = media && new MediumWatch(media);
   }
@@ -96,7 +96,7 @@ export class LinuxObserver implements Observer {
     this.stageSince = seconds;
   }
 
-  private faultIn({ kernel, serial, ending }: Sight): Finding | undefined {
+  private faultIn({ kernel, serial, ending }: Sight): Judgement | undefined {
     const fault = findSign([...KERNEL_FAULTS, ...EXCEPTIONS], [...(kernel?.lines ?? []), ...serial]);
     if (fault) return { status: 'fail', ...fault };
 
@@ -111,7 +111,7 @@ export class LinuxObserver implements Observer {
     return undefined;
   }
 
-  private conclusionOf(sight: Sight): Finding | undefined {
+  private conclusionOf(sight: Sight): Judgement | undefined {
     const halt = findSign(HALTS, sight.kernel?.lines ?? []);
     const end = sight.ending ? 'It powered the machine off' : halt?.message;
     const holds = ({ atRest, atWork }: { atRest: number; atWork: number }): boolean =>
@@ -135,7 +135,7 @@ export class LinuxObserver implements Observer {
     return end ? { status: 'fail', message: `${end} before its system was up.`, evidence } : undefined;
   }
 
-  private ofSystem(holds: (hold: { atRest: number; atWork: number }) => boolean): Finding | undefined {
+  private ofSystem(holds: (hold: { atRest: number; atWork: number }) => boolean): Judgement | undefined {
     const medium = this.medium?.medium;
     const evidence = this.describeSystem();
     if (medium?.kind === 'other') {

@@ -7,7 +7,7 @@ import { RECEIPTS_READ_ONLY } from '../findings';
 import type { ReadBack } from '../read-back-result';
 import { objectionTo, summarise } from '../receipt-summary';
 import { FIRMWARE_REFUSALS, findSign } from './signs';
-import { overwrite, type Trial, viewOf, type Way } from './trial';
+import { type Approach, overwrite, type Trial, viewOf } from './trial';
 
 export interface TrialRequest {
   entry: string;
@@ -34,13 +34,13 @@ export async function prepareLoaderTrial(stick: Stick, today: ReadBack, request:
   };
 }
 
-function wayWithoutReceipt(serial: string): Way {
+function wayWithoutReceipt(serial: string): Approach {
   const refusal = findSign(FIRMWARE_REFUSALS, serial.split('\n'));
   if (!refusal) return { stage: 'none' };
   return { stage: 'none', fault: { ...refusal, message: `The loader left no receipt. ${refusal.message}` } };
 }
 
-export function wayOf(receipt: Receipt, today: ReadBack, request: TrialRequest, serial: string): Way {
+export function wayOf(receipt: Receipt, today: ReadBack, request: TrialRequest, serial: string): Approach {
   if (receipt.stage === 'loader-started' && !receipt.error) return { stage: 'none' };
   const objection = objectionTo({ ...receipt, error: undefined }, today);
   if (objection) {
@@ -62,7 +62,7 @@ export function wayOf(receipt: Receipt, today: ReadBack, request: TrialRequest, 
   return { stage: 'handed-over', returned: returnOf(receipt, serial) };
 }
 
-function returnOf(receipt: Receipt, serial: string): Way['returned'] {
+function returnOf(receipt: Receipt, serial: string): Approach['returned'] {
   if (receipt.error || receipt.returned) return { error: receipt.error };
   if (receipt.recordsReturn) return undefined;
   // Loader 1.0 records only an error that comes at once. Of any other return, its screen tells.

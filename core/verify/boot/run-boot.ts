@@ -6,7 +6,7 @@ import { worded } from '../../base/wording';
 import type { SecureBoot } from '../../emulator/choose-firmware';
 import { EmulatorMissing, emulate, type SwitchOn } from '../../emulator/emulator';
 import { wasStarved } from './excuses';
-import type { Subject } from './subjects';
+import type { BootSubject } from './subjects';
 import { Untriable } from './trial';
 import { BootWatch, type Watched } from './watch';
 
@@ -28,7 +28,7 @@ const PICTURE_EVERY_MS = 2000;
 const DRAWING_MS = 500;
 
 /** Boots one entry on a machine of its own. */
-export async function runBoot(subject: Subject, controls: BootControls): Promise<Booted> {
+export async function runBoot(subject: BootSubject, controls: BootControls): Promise<Booted> {
   const { arch } = subject;
   const skipped = (message: string, advice?: string): Booted => ({ status: 'skipped', stage: 'none', message, advice });
   if (controls.isSkipped()) return { ...skipped('It was skipped.'), interrupted: true };
@@ -54,7 +54,7 @@ function isDoubtful({ status, stage, evidence }: Booted): boolean {
   return status === 'fail' && !hasReached(stage, 'handed-over') && evidence === undefined;
 }
 
-async function watchOn(switchOn: SwitchOn, subject: Subject, controls: BootControls): Promise<Booted> {
+async function watchOn(switchOn: SwitchOn, subject: BootSubject, controls: BootControls): Promise<Booted> {
   const trial = await subject.prepare(controls.secureBoot !== undefined);
   const machine = await switchOn(trial.disk);
   const shoot = (): Promise<Buffer | undefined> => machine.screenshot().catch(() => undefined);

@@ -1,7 +1,7 @@
 import type { KernelSight } from '../../emulator/linux/kernel';
-import type { Ending } from '../../emulator/machine';
+import type { Shutdown } from '../../emulator/machine';
 import type { BootOutcome } from './boot';
-import type { Way } from './trial';
+import type { Approach } from './trial';
 
 /** All that can be seen of a machine at one moment after hand-over. */
 export interface Sight {
@@ -11,8 +11,8 @@ export interface Sight {
   /** Since the machine last read the stick. */
   secondsUnread: number;
   serial: readonly string[];
-  ending?: Ending;
-  returned?: Way['returned'];
+  ending?: Shutdown;
+  returned?: Approach['returned'];
   /** The processor has been seen in some operating system's kernel. */
   hasSeenKernelCode: boolean;
   /** Absent while no Linux has been found. */

@@ -9,7 +9,7 @@ import type { ReadBack } from '../read-back-result';
 import { summarise } from '../receipt-summary';
 import { prepareLoaderTrial, type TrialRequest, wayOf } from './loader-trial';
 import { BOOT_LOADER_FAULTS, findSign, GRUB_PROMPT } from './signs';
-import { overwrite, type Trial, Untriable, type Way } from './trial';
+import { type Approach, overwrite, type Trial, Untriable } from './trial';
 
 const LOADER_REFUSED = /error: .*?bad shim (lock )?signature/;
 
@@ -39,7 +39,7 @@ export async function prepareSignedTrial(
   return {
     disk: ofLoader.disk,
     withoutExpected: (serial) => (triesLoader && !isLoaderRunning ? serial.replace(LOADER_REFUSED, '') : serial),
-    async follow(serial): Promise<Way> {
+    async follow(serial): Promise<Approach> {
       const found = readSignedReceipts(await read(), ids).receipts.find((receipt) => receipt.nonce === nonce);
       const lines = serial.split('\n');
       if (!found) {

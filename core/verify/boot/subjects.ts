@@ -12,13 +12,13 @@ import { suggest } from '../../recipe/shape';
 import { type MenuForm, menuFormOf } from '../../stick/record';
 import type { ReadBack } from '../read-back-result';
 import { prepareFirmwareTrial } from './firmware-trial';
-import type { Media } from './live-medium';
+import type { LiveMedia } from './live-medium';
 import { prepareLoaderTrial } from './loader-trial';
 import { prepareSignedTrial } from './signed-trial';
 import type { Trial } from './trial';
 
 /** One thing to boot, and what is known of it beforehand. */
-export interface Subject {
+export interface BootSubject {
   entry: string;
   title: string;
   /** That of the machine. It may be one that no emulator of ours has. */
@@ -27,7 +27,7 @@ export interface Subject {
   expects: 'linux' | 'program';
   options: string;
   /** For an entry that comes from an ISO. */
-  media?: Media;
+  media?: LiveMedia;
   /** A menu that is not ours stands in the way, and may wait for a key. */
   hasOwnMenu: boolean;
   /** A menu of ours starts it, and leaves a receipt. */
@@ -36,7 +36,7 @@ export interface Subject {
   prepare(secureBoot: boolean): Promise<Trial>;
 }
 
-export interface Selection {
+export interface BootSelection {
   /** Narrows the boots to the entries that this machine can start. The default is each entry's own. */
   arch?: Architecture;
   /** Narrows the boots to these entries. */
@@ -55,7 +55,7 @@ const HOST: Architecture = process.arch === 'arm64' ? 'aa64' : 'x64';
 export const WHOLE_DISK = 'disk';
 
 /** What is to be booted, the default entry first. */
-export async function subjectsOf(disk: Disk, today: ReadBack, selection: Selection): Promise<Subject[]> {
+export async function subjectsOf(disk: Disk, today: ReadBack, selection: BootSelection): Promise<BootSubject[]> {
   const { stick, config, record } = today;
   if (!stick) return [await wholeDisk(disk, selection.arch)];
 
@@ -110,7 +110,7 @@ async function isoBehindOwnMenu(entry: BootEntry, { stick, record }: ReadBack): 
   return stick && partition && (await readVolume(stick, partition, record)).iso;
 }
 
-function mediaOf(entry: BootEntry, { stick, record }: ReadBack): Media | undefined {
+function mediaOf(entry: BootEntry, { stick, record }: ReadBack): LiveMedia | undefined {
   let own: number | undefined;
   const others = new Map<number, string>();
   for (const { guid, kind, name, entries } of record?.partitions ?? []) {
@@ -123,7 +123,7 @@ function mediaOf(entry: BootEntry, { stick, record }: ReadBack): Media | undefin
 }
 
 /** A flashed ISO says in its own menu what it starts. Of any other disk nothing is known. */
-async function wholeDisk(disk: Disk, arch: Architecture | undefined): Promise<Subject> {
+async function wholeDisk(disk: Disk, arch: Architecture | undefined): Promise<BootSubject> {
   const iso = await analyseIso(contentOfSource('The disk', disk)).catch((error) => {
     if (error instanceof Refusal) return undefined;
     throw error;

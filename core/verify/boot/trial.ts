@@ -9,12 +9,12 @@ export interface Trial {
   /** A copy-on-write view of the stick, prepared so that the menu starts that entry by itself. */
   disk: OverlayDisk;
   /** How far the machine has come, given all that its serial port has said. */
-  follow(serial: string): Promise<Way>;
+  follow(serial: string): Promise<Approach>;
   /** The serial output without an error that is a normal part of this way. */
   withoutExpected?(serial: string): string;
 }
 
-export interface Way {
+export interface Approach {
   stage: 'none' | 'loader' | 'handed-over';
   /** Why it will get no further, or must not count. */
   fault?: { message: string; evidence?: string };

@@ -10,8 +10,8 @@ import { MachineClock } from './machine-clock';
 import { ProgramObserver } from './program-observer';
 import type { Observer, Sight } from './sight';
 import { EXCEPTIONS, findSign, quote } from './signs';
-import type { Subject } from './subjects';
-import type { Trial, Way } from './trial';
+import type { BootSubject } from './subjects';
+import type { Approach, Trial } from './trial';
 
 export interface WatchControls {
   limitSeconds: number;
@@ -40,7 +40,7 @@ export class BootWatch {
   private readonly kernel: KernelWatch;
   private readonly program: ProgramObserver;
   private linux?: LinuxObserver;
-  private way: Way = { stage: 'none' };
+  private way: Approach = { stage: 'none' };
   private serial: string[] = [];
   private handOver?: { seconds: number; bytesRead: number };
   private lastRead = { seconds: 0, bytesRead: 0 };
@@ -50,7 +50,7 @@ export class BootWatch {
   constructor(
     private readonly machine: Machine,
     private readonly trial: Trial,
-    private readonly subject: Subject,
+    private readonly subject: BootSubject,
   ) {
     this.kernel = new KernelWatch(machine.memory());
     this.program = new ProgramObserver(subject.expects);

@@ -1,14 +1,14 @@
 import { NOT_LINUX } from '../menu';
 import { holds } from './conditions';
-import { type Context, type Scope, UNKNOWN } from './context';
+import { type Scope, type ScriptContext, UNKNOWN } from './context';
 import { commandLine } from './expansion';
 import { regexp } from './regexp';
 
 /** Notes in the scope what the real command would bring about, and says whether that would succeed. */
-type Command = (args: string[], scope: Scope, context: Context) => boolean | Promise<boolean>;
+type GrubCommand = (args: string[], scope: Scope, context: ScriptContext) => boolean | Promise<boolean>;
 
 const load =
-  (kind: 'linux' | 'efi', obstacle?: string): Command =>
+  (kind: 'linux' | 'efi', obstacle?: string): GrubCommand =>
   (args, scope, context) => {
     const [file, ...options] = args.slice(args.findIndex((arg) => !arg.startsWith('--')));
     // `chainloader +1` starts a BIOS boot sector, and `chainloader (hd1)` another disk.
@@ -24,17 +24,17 @@ const load =
     return true;
   };
 
-const initrd: Command = (args, scope, context) => {
+const initrd: GrubCommand = (args, scope, context) => {
   if (scope.boot) scope.boot.initrd = args.map((file) => context.pathOf(file, scope) ?? file);
   return scope.boot !== undefined;
 };
 
-const devicetree: Command = (_, { boot }) => {
+const devicetree: GrubCommand = (_, { boot }) => {
   if (boot) boot.obstacle ??= 'It needs a device tree.';
   return true;
 };
 
-const set: Command = ([assignment = ''], { variables }) => {
+const set: GrubCommand = ([assignment = ''], { variables }) => {
   const equals = assignment.indexOf('=');
   if (equals > 0) variables.set(assignment.slice(0, equals), assignment.slice(equals + 1));
   return equals > 0;
@@ -55,7 +55,7 @@ function optionsOf(args: string[], takesValue = /^$/): { target?: string; flags:
 }
 
 const search =
-  (impliedFlag?: string): Command =>
+  (impliedFlag?: string): GrubCommand =>
   async (args, scope, context) => {
     const { flags, operands, ...options } = optionsOf(args, /^(-h|--hint(-\w+)?)$/);
     // In `search -l --set LABEL` the word after `--set` is what to look for.
@@ -72,7 +72,7 @@ const search =
     return found;
   };
 
-const probe: Command = (args, { variables }, { medium }) => {
+const probe: GrubCommand = (args, { variables }, { medium }) => {
   const { target, flags } = optionsOf(args);
   const answers = { '-u': medium.uuid, '--fs-uuid': medium.uuid, '-l': medium.label, '--label': medium.label };
   const [, answer = UNKNOWN] = Object.entries(answers).find(([flag]) => flags.includes(flag)) ?? [];
@@ -81,7 +81,7 @@ const probe: Command = (args, { variables }, { medium }) => {
 };
 
 /** A question about the machine. The answer is "no", which leads to what a menu offers any machine. */
-const unanswered: Command = (args, { variables }) => {
+const unanswered: GrubCommand = (args, { variables }) => {
   for (const [index, arg] of args.entries()) {
     const target = arg === '--set' || arg === '-s' ? args[index + 1] : /^--set=(.*)/.exec(arg)?.[1];
     if (target) variables.set(target, UNKNOWN);
@@ -89,10 +89,10 @@ const unanswered: Command = (args, { variables }) => {
   return false;
 };
 
-const exists: Command = (args, scope, context) => holds(['-f', args.at(-1) ?? ''], scope, context);
+const exists: GrubCommand = (args, scope, context) => holds(['-f', args.at(-1) ?? ''], scope, context);
 
 const each =
-  (act: (arg: string, scope: Scope) => void): Command =>
+  (act: (arg: string, scope: Scope) => void): GrubCommand =>
   (args, scope) => {
     for (const arg of args) act(arg, scope);
     return true;
@@ -101,7 +101,7 @@ const each =
 const foreign = load('linux', NOT_LINUX);
 
 /** Any other command, such as `insmod` or `echo`, has no bearing on what boots, and counts as a success. */
-export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>(
+export const COMMANDS: ReadonlyMap<string, GrubCommand> = new Map<string, GrubCommand>(
   Object.entries({
     linux: load('linux'),
     linuxefi: load('linux'),
@@ -153,5 +153,5 @@ export const COMMANDS: ReadonlyMap<string, Command> = new Map<string, Command>(
     hwmatch: unanswered,
     smbios: unanswered,
     regexp,
-  } satisfies Record<string, Command>),
+  } satisfies Record<string, GrubCommand>),
 );

@@ -1,5 +1,5 @@
 import { checkDepth } from '../menu';
-import type { Context, Scope } from './context';
+import type { Scope, ScriptContext } from './context';
 
 const number = (text: string): number => Number.parseInt(text, 10) || 0;
 
@@ -20,7 +20,7 @@ const COMPARISONS = new Map<string, (a: string, b: string) => boolean>([
 ]);
 
 /** GRUB's `test`. Terms side by side are joined by "and", which binds more tightly than `-o`. No terms at all hold. */
-export function holds(args: string[], scope: Scope, context: Context): Promise<boolean> {
+export function holds(args: string[], scope: Scope, context: ScriptContext): Promise<boolean> {
   let at = 0;
 
   const unary = async (operator: string, operand: string): Promise<boolean> => {

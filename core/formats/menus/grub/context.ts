@@ -30,7 +30,7 @@ const FEATURES = [
 ];
 
 /** A `menuentry` or `submenu`. GRUB runs its body only when it is chosen, after the rest of the file. */
-export interface Choice {
+export interface MenuBlock {
   title: string;
   id?: string;
   isSubmenu: boolean;
@@ -44,7 +44,7 @@ export interface Scope {
   exported: Set<string>;
   /** `$1` and so on. */
   args: string[];
-  choices: Choice[];
+  choices: MenuBlock[];
   boot?: Pick<MenuItem, 'kind' | 'path' | 'initrd' | 'options' | 'obstacle'>;
   /** The file that `configfile` went on to. */
   nextFile?: string;
@@ -64,7 +64,7 @@ export function firstScope(architecture: string, prefix: string): Scope {
 }
 
 /** What lasts for the whole reading of a menu: the medium, the scripts and functions, and the budget. */
-export class Context {
+export class ScriptContext {
   readonly device = DEVICE;
   readonly functions = new Map<string, Statement[]>();
   /** Devices that `loopback` made of files. */

@@ -1,18 +1,23 @@
 import { posix } from 'node:path';
 import { checkDepth, checkItemCount } from '../menu';
 import { COMMANDS } from './commands';
-import type { Choice, Context, Scope } from './context';
+import type { MenuBlock, Scope, ScriptContext } from './context';
 import { expandWords } from './expansion';
 import type { Statement } from './syntax';
 
 // Nothing here runs anything. Statements are followed on paper, and all that they can touch is a `Scope`.
 
 /** Whether statements succeeded, or how they were left early. `leave` is for commands that do not come back. */
-type Outcome = boolean | 'break' | 'continue' | 'return' | 'leave';
+type Completion = boolean | 'break' | 'continue' | 'return' | 'leave';
 
 const ENTRY_OPTION_WITH_VALUE = /^--(class|users|hotkey|id|source)$/;
 
-export async function evaluateFile(path: string, scope: Scope, context: Context, depth: number): Promise<Outcome> {
+export async function evaluateFile(
+  path: string,
+  scope: Scope,
+  context: ScriptContext,
+  depth: number,
+): Promise<Completion> {
   const statements = await context.script(path);
   if (!statements) return false;
   const folder = `(${context.device})${posix.dirname(path)}`;
@@ -23,9 +28,14 @@ export async function evaluateFile(path: string, scope: Scope, context: Context,
   return outcome;
 }
 
-export async function evaluate(list: Statement[], scope: Scope, context: Context, depth: number): Promise<Outcome> {
+export async function evaluate(
+  list: Statement[],
+  scope: Scope,
+  context: ScriptContext,
+  depth: number,
+): Promise<Completion> {
   checkDepth(depth);
-  let outcome: Outcome = true;
+  let outcome: Completion = true;
   for (const statement of list) {
     context.spend(1);
     outcome = await evaluateOne(statement, scope, context, depth);
@@ -35,9 +45,14 @@ export async function evaluate(list: Statement[], scope: Scope, context: Context
   return outcome;
 }
 
-async function evaluateOne(statement: Statement, scope: Scope, context: Context, depth: number): Promise<Outcome> {
-  const inner = (list: Statement[]): Promise<Outcome> => evaluate(list, scope, context, depth + 1);
-  const loop = async (goesOn: () => Promise<boolean>, body: Statement[]): Promise<Outcome> => {
+async function evaluateOne(
+  statement: Statement,
+  scope: Scope,
+  context: ScriptContext,
+  depth: number,
+): Promise<Completion> {
+  const inner = (list: Statement[]): Promise<Completion> => evaluate(list, scope, context, depth + 1);
+  const loop = async (goesOn: () => Promise<boolean>, body: Statement[]): Promise<Completion> => {
     while (await goesOn()) {
       context.spend(1);
       const outcome = await inner(body);
@@ -78,9 +93,9 @@ async function evaluateOne(statement: Statement, scope: Scope, context: Context,
 async function command(
   [name = '', ...args]: string[],
   scope: Scope,
-  context: Context,
+  context: ScriptContext,
   depth: number,
-): Promise<Outcome> {
+): Promise<Completion> {
   switch (name) {
     case 'break':
     case 'continue':
@@ -121,9 +136,9 @@ async function call(
   body: Statement[],
   args: string[],
   scope: Scope,
-  context: Context,
+  context: ScriptContext,
   depth: number,
-): Promise<Outcome> {
+): Promise<Completion> {
   const outer = scope.args;
   scope.args = args;
   const outcome = await evaluate(body, scope, context, depth + 1);
@@ -133,7 +148,7 @@ async function call(
 
 function define([name, ...words]: string[], body: Statement[], scope: Scope): boolean {
   if (name !== 'menuentry' && name !== 'submenu') return true;
-  const choice: Choice = { title: '', isSubmenu: name === 'submenu', args: [], body };
+  const choice: MenuBlock = { title: '', isSubmenu: name === 'submenu', args: [], body };
   for (let index = 0; index < words.length; index++) {
     const word = words[index] as string;
     if (word === '--id') choice.id = words[index + 1];

@@ -1,14 +1,14 @@
 import { FormatError } from '../../../base/errors';
 import { formatSize, KiB } from '../../../base/sizes';
 import { matchesWildcard } from '../wildcard';
-import type { Context, Scope } from './context';
-import type { Part, Word } from './tokens';
+import type { Scope, ScriptContext } from './context';
+import type { Word, WordPart } from './tokens';
 
 const CHARACTERS_PER_STEP = 16;
 const MAX_WORD_LENGTH = 16 * KiB;
 
 /** The arguments that words become: variables put in, split at blanks unless quoted, and wildcards matched. */
-export async function expandWords(words: Word[], scope: Scope, context: Context): Promise<string[]> {
+export async function expandWords(words: Word[], scope: Scope, context: ScriptContext): Promise<string[]> {
   const args: string[] = [];
   for (const word of words) {
     const hasWildcard = word.some(({ kind, value, quoted }) => kind === 'text' && !quoted && value.includes('*'));
@@ -20,7 +20,7 @@ export async function expandWords(words: Word[], scope: Scope, context: Context)
   return args;
 }
 
-function fieldsOf(word: Word, scope: Scope, context: Context): string[] {
+function fieldsOf(word: Word, scope: Scope, context: ScriptContext): string[] {
   const fields: string[] = [];
   let current: string | undefined;
   for (const part of word) {
@@ -37,7 +37,7 @@ function fieldsOf(word: Word, scope: Scope, context: Context): string[] {
   return current === undefined ? fields : [...fields, current];
 }
 
-function piecesOf({ kind, value, quoted }: Part, scope: Scope, context: Context): string[] {
+function piecesOf({ kind, value, quoted }: WordPart, scope: Scope, context: ScriptContext): string[] {
   const text = kind === 'text' ? value : variable(value, scope);
   const pieces = kind === 'text' ? [text] : !quoted ? text.trim().split(/\s+/) : value === '@' ? scope.args : [text];
   context.spend(1 + pieces.length + text.length / CHARACTERS_PER_STEP);
@@ -51,7 +51,7 @@ function variable(name: string, { variables, args }: Scope): string {
 }
 
 /** Only the last name of a path may hold a wildcard, which is all that real menus need. */
-async function matchFiles(pattern: string, scope: Scope, context: Context): Promise<string[]> {
+async function matchFiles(pattern: string, scope: Scope, context: ScriptContext): Promise<string[]> {
   if (!/^[/(]/.test(pattern)) return [];
   const folder = pattern.slice(0, pattern.lastIndexOf('/') + 1);
   const names = (await context.list(context.pathOf(folder, scope))) ?? [];

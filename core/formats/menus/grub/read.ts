@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import { checkDepth, checkItemCount, type Menu, type MenuItem, type MenuMedium } from '../menu';
-import { type Choice, Context, firstScope, type Scope, UNKNOWN } from './context';
+import { firstScope, type MenuBlock, type Scope, ScriptContext, UNKNOWN } from './context';
 import { evaluate, evaluateFile } from './evaluate';
 
 /** Where a menu lies among the others. */
-interface Place {
+interface MenuPosition {
   parents: string[];
   depth: number;
   /** The steps from here to the default item, if it is under here: `default=1>2` is item 2 of submenu 1. */
@@ -13,11 +13,11 @@ interface Place {
 
 /** The items that GRUB would offer on a UEFI machine that booted from the medium itself. */
 export async function readGrubMenu(medium: MenuMedium, path: string): Promise<Menu> {
-  const context = new Context(medium);
+  const context = new ScriptContext(medium);
   const items: MenuItem[] = [];
   const opened = new Set<string>();
 
-  const openFile = async (file: string, outer: Scope, place: Place): Promise<void> => {
+  const openFile = async (file: string, outer: Scope, place: MenuPosition): Promise<void> => {
     checkDepth(place.depth);
     opened.add(file);
     const scope = copyOf(outer, (name) => outer.exported.has(name));
@@ -30,7 +30,7 @@ export async function readGrubMenu(medium: MenuMedium, path: string): Promise<Me
     await openChoices(scope, { ...place, toDefault });
   };
 
-  const openChoices = async (menu: Scope, { parents, depth, toDefault }: Place): Promise<void> => {
+  const openChoices = async (menu: Scope, { parents, depth, toDefault }: MenuPosition): Promise<void> => {
     checkDepth(depth);
     const wanted = toDefault && indexOf(menu.choices, toDefault[0] ?? '0');
     for (const [index, { title, isSubmenu, args, body }] of menu.choices.entries()) {
@@ -46,7 +46,7 @@ export async function readGrubMenu(medium: MenuMedium, path: string): Promise<Me
     }
   };
 
-  const add = (title: string, { boot }: Scope, { parents, toDefault }: Place): void => {
+  const add = (title: string, { boot }: Scope, { parents, toDefault }: MenuPosition): void => {
     if (!boot) return;
     const isKnown = ![boot.path, boot.options, ...boot.initrd].some((text) => text.includes(UNKNOWN));
     const obstacle = boot.obstacle ?? (isKnown ? undefined : 'Its command line is worked out on the machine itself.');
@@ -64,7 +64,7 @@ export async function readGrubMenu(medium: MenuMedium, path: string): Promise<Me
   return { items, fault: context.fault };
 }
 
-function indexOf(choices: Choice[], wanted: string): number {
+function indexOf(choices: MenuBlock[], wanted: string): number {
   if (/^\d+$/.test(wanted)) return Number(wanted);
   return choices.findIndex(({ id, title }) => id === wanted || title === wanted.replaceAll('>>', '>'));
 }

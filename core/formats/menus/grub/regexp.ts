@@ -1,11 +1,11 @@
-import { type Context, type Scope, UNKNOWN } from './context';
+import { type Scope, type ScriptContext, UNKNOWN } from './context';
 
 /** Real ones have some tens of characters, and a counted repetition makes a program a thousand times its size. */
 const MAX_PATTERN_LENGTH = 512;
 const INSTRUCTIONS_PER_STEP = 64;
 
 /** GRUB's `regexp [--set [NUMBER:]VARIABLE]… PATTERN TEXT`. Of a text that only the machine knows it answers "no". */
-export async function regexp(args: string[], { variables }: Scope, context: Context): Promise<boolean> {
+export async function regexp(args: string[], { variables }: Scope, context: ScriptContext): Promise<boolean> {
   const { targets, operands } = parseArguments(args);
   const [pattern, text] = operands;
   if (pattern === undefined || text === undefined) return false;
@@ -46,7 +46,11 @@ function parseArguments(args: string[]): { targets: { group: number; name: strin
 }
 
 /** The pattern is the ISO's, so it runs on an engine that takes linear time whatever it is given. */
-async function match(pattern: string, text: string, context: Context): Promise<(string | undefined)[] | undefined> {
+async function match(
+  pattern: string,
+  text: string,
+  context: ScriptContext,
+): Promise<(string | undefined)[] | undefined> {
   const { RE2JS, RE2JSException } = await import('re2js');
   try {
     const compiled = RE2JS.compile(pattern, RE2JS.LONGEST_MATCH | RE2JS.DOTALL);

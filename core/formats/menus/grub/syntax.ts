@@ -8,7 +8,7 @@ export type Statement =
   | { kind: 'while' | 'until'; condition: Statement[]; body: Statement[] }
   | { kind: 'function'; name: string; body: Statement[] };
 
-export interface Script {
+export interface ParsedScript {
   statements: Statement[];
   /** The line of the first syntax error. */
   faultLine?: number;
@@ -20,7 +20,7 @@ const CLOSERS = ['then', 'elif', 'else', 'fi', 'do', 'done'];
 const SYNTAX_ERROR = new Error('syntax error');
 
 /** Like GRUB, drops a statement that has a syntax error and goes on with the next line. */
-export function parseScript(text: string, onPart: () => void): Script {
+export function parseScript(text: string, onPart: () => void): ParsedScript {
   return new Parser(new Scanner(text, onPart)).script();
 }
 
@@ -31,8 +31,8 @@ class Parser {
     this.token = scanner.next();
   }
 
-  script(): Script {
-    const script: Script = { statements: [] };
+  script(): ParsedScript {
+    const script: ParsedScript = { statements: [] };
     while (this.skipEnds() !== 'eof') {
       try {
         script.statements.push(this.statement(0));

@@ -1,11 +1,11 @@
 /** Text, or the name of a variable. What is quoted is neither split into words nor taken for a wildcard. */
-export interface Part {
+export interface WordPart {
   kind: 'text' | 'variable';
   value: string;
   quoted: boolean;
 }
 
-export type Word = Part[];
+export type Word = WordPart[];
 
 /** `end` is a line's end or `;`. A `fault` is a character or an open quote that GRUB's lexer rejects. */
 export type Token = { kind: 'word'; word: Word } | { kind: 'end' | '{' | '}' | 'fault' | 'eof' };
@@ -83,7 +83,7 @@ export class Scanner {
     return true;
   }
 
-  private part(kind: Part['kind'], pattern: RegExp, quoted: boolean): Part | undefined {
+  private part(kind: WordPart['kind'], pattern: RegExp, quoted: boolean): WordPart | undefined {
     const value = this.take(pattern);
     if (value === undefined) return undefined;
     this.onPart();
