@@ -11,7 +11,7 @@ export function addDrives(program: Command): void {
   const command = program
     .command('drives')
     .description('list the drives, with why any is refused')
-    .argument('[loop...]', 'loop devices to list as well')
+    .argument('[loop...]', 'loop devices, or attached images on macOS, to list as well')
     .addOption(new Option('--watch', 'list them again after each change, until Ctrl-C').conflicts('json'));
 
   define<{ watch?: boolean }, string[]>(command, async (named, { watch }, { signal }) => {

@@ -28,7 +28,7 @@ export interface Claim extends Trace {
 
 /** One look at the machine's storage. It needs no privileges and changes nothing. */
 export interface Inventory {
-  /** Loop devices are left out, unless they are among `named`. */
+  /** Loop devices and the attached images of macOS are left out, unless they are among `named`. */
   list(named: readonly string[]): Promise<DriveFacts[]>;
   /** Throws a `Refusal` unless the path names a whole drive. */
   find(path: string): Promise<DriveFacts>;

@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { DriveFacts, Inventory, Trace } from '../adapter';
 import { identityOf } from '../identity';
 import { isWithin } from '../posix/paths';
@@ -101,14 +101,9 @@ export async function macInventory(system: MacSystem): Promise<Inventory> {
     return found;
   };
 
-  // One that is unplugged meanwhile has no answer.
-  const infos = await Promise.all(
-    (physical?.WholeDisks ?? []).map((name) =>
-      readPlist<DiskInfo>(system, DISKUTIL, ['info', '-plist', name]).catch(() => undefined),
-    ),
-  );
-  const drives = infos.flatMap((info): DriveFacts[] => {
-    const name = info?.DeviceIdentifier ?? '';
+  const describe = async (name: string): Promise<DriveFacts[]> => {
+    // One that is unplugged meanwhile has no answer.
+    const info = await readPlist<DiskInfo>(system, DISKUTIL, ['info', '-plist', name]).catch(() => undefined);
     const path = `/dev/${name}`;
     const identity = identities.get(path);
     if (!info || !identity) return [];
@@ -145,14 +140,37 @@ export async function macInventory(system: MacSystem): Promise<Inventory> {
         heldBy: pooled ? 'a RAID set or a volume group, as Disk Utility shows' : undefined,
       },
     ];
-  });
+  };
+  const drives = (await Promise.all((physical?.WholeDisks ?? []).map(describe))).flat();
+
+  /** An attached image may be a vault or a backup, so it counts as internal, whatever diskutil says. */
+  const describeImage = async (node: string): Promise<DriveFacts[]> => {
+    const name = wholeOf(node);
+    if (!name || node !== `/dev/${name}` || isPhysical(name) || storesOf(name).length > 0) return [];
+    const image = imageOf(name);
+    if (!image) return [];
+    const file = await realpath(image).catch(() => image);
+    // Writing an image that is itself a disk would pass by that disk's guards.
+    if (file.startsWith('/dev/')) return [];
+    return (await describe(name)).map((facts) => ({
+      ...facts,
+      name: `Disk image (${basename(file)})`,
+      bus: 'virtual',
+      removable: false,
+      places: [name, file],
+    }));
+  };
 
   return {
-    list: async () => drives,
+    async list(named) {
+      const nodes = new Set(await Promise.all(named.map(nodeOf)));
+      const images = await Promise.all([...nodes].map(describeImage));
+      return [...drives, ...images.flat()];
+    },
     async find(path) {
-      const node = (await realpath(path).catch(() => path)).replace(/^\/dev\/rdisk/, '/dev/disk');
+      const node = await nodeOf(path);
       const name = wholeOf(node);
-      const drive = drives.find((each) => each.path === node);
+      const drive = [...drives, ...(await describeImage(node))].find((each) => each.path === node);
       if (drive) return drive;
       if (!name) throw notADrive(path);
       const exists = disks.flatMap(volumesOf).some(({ DeviceIdentifier }) => `/dev/${DeviceIdentifier}` === node);
@@ -183,6 +201,12 @@ export async function macInventory(system: MacSystem): Promise<Inventory> {
       );
     },
   };
+}
+
+/** `/dev/disk4` of `/dev/rdisk4`, or of a link to either. */
+async function nodeOf(path: string): Promise<string> {
+  const real = await realpath(path).catch(() => path);
+  return real.replace(/^\/dev\/rdisk/, '/dev/disk');
 }
 
 /** What the file system that holds a path is mounted from. df sees through firmlinks, as a path does not. */

@@ -16,7 +16,7 @@ const container = (name: string, stores: string[], APFSVolumes: object[]) =>
  * disk0 is internal. disk4 and disk5 are sticks, disk6 is an APFS disk on USB, and disk8 is an image that lies on it.
  * `sources` says what df answers for the paths below each folder. `hooks` run with the call of that name.
  */
-function mac({ sources = {}, hooks = {}, root = false, more = [] } = {}) {
+function mac({ sources = {}, hooks = {}, root = false, more = [], imagePath = '/Volumes/Work/a.dmg' } = {}) {
   const disks = [
     volume('disk0', { Partitions: [volume('disk0s2', { Content: 'Apple_APFS' })] }),
     container('disk3', ['disk0s2'], [volume('disk3s5', { VolumeName: 'Data', MountPoint: '/System/Volumes/Data' })]),
@@ -35,7 +35,7 @@ function mac({ sources = {}, hooks = {}, root = false, more = [] } = {}) {
     calls.push([name, ...args].join(' '));
     return hooks[name]?.(ids, ...args) ?? 7;
   };
-  const image = { 'image-path': '/Volumes/Work/a.dmg', 'system-entities': [{ 'dev-entry': '/dev/disk8' }] };
+  const image = { 'image-path': imagePath, 'system-entities': [{ 'dev-entry': '/dev/disk8' }] };
   const answers = {
     '/usr/sbin/diskutil list -plist': () => build({ AllDisksAndPartitions: disks }),
     '/usr/sbin/diskutil list -plist physical': () => build({ WholeDisks: physical }),
@@ -150,9 +150,39 @@ describe('the guards of macOS', () => {
   test.each([
     ['/dev/disk4s1', 'is a partition, not a whole drive. If you mean all of /dev/disk4,'],
     ['/dev/disk7', 'is a volume, not a whole drive. If you mean all of /dev/disk6,'],
-    ['/dev/disk8', 'is not a drive'],
     ['/dev/disk40', 'There is no drive at'],
   ])('say what %s is', async (path, reason) => expect(await mac().verdict(path)).toContain(reason));
+});
+
+describe('an attached image on macOS', () => {
+  const ejectable = { hooks: { info: () => ({ BusProtocol: 'Disk Image', Removable: true, Ejectable: true }) } };
+
+  test('is listed only if it is named, and once', async () => {
+    const inventory = await macInventory(mac().system);
+    const listed = await inventory.list(['/dev/disk8', '/dev/rdisk8', '/dev/disk7', '/dev/disk4']);
+    expect(listed.slice(4)).toMatchObject([
+      { path: '/dev/disk8', name: 'Disk image (a.dmg)', bus: 'virtual', mounts: ['/Volumes/Image'] },
+    ]);
+  });
+
+  test('is written only with the consent that an internal disk needs', async () => {
+    const { choose, verdict } = mac(ejectable);
+    await expect(choose('/dev/disk8', { allowInternal: false })).rejects.toThrow('is an internal disk');
+    expect(await verdict('/dev/disk8')).toBe('allowed');
+  });
+
+  test.each([
+    ['a file on it', '/Volumes/Image/a.iso'],
+    ['the file behind it', '/Volumes/Work/a.dmg'],
+  ])('is refused when the job reads %s', async (_, source) => {
+    const { verdict } = mac({ sources: { '/Volumes/Image': '/dev/disk8' } });
+    expect(await verdict('/dev/disk8', [source])).toContain(`holds ${source}, which this job reads`);
+    expect(await verdict('/dev/disk8', ['/Volumes/Work/b.iso'])).toBe('allowed');
+  });
+
+  test('is refused when it stands for another disk', async () => {
+    expect(await mac({ imagePath: '/dev/disk0' }).verdict('/dev/disk8')).toContain('is not a drive');
+  });
 });
 
 describe('taking a drive on macOS', () => {

@@ -74,6 +74,14 @@ describe('the guards of Windows', () => {
     },
   );
 
+  test('take a VHD only with the consent that an internal disk needs', async () => {
+    const { verdict, disks, system } = windows();
+    Object.assign(disks[disk(2)], { bus: WIN32.BusTypeFileBackedVirtual, removable: false });
+    const choice = chooseDrive(disk(2), { mode: 'erase', sources: [] }, await windowsInventory(system, ENV));
+    await expect(choice).rejects.toThrow('is an internal disk');
+    expect(await verdict(disk(2))).toBe('allowed');
+  });
+
   test('refuse a disk that Windows or drivelist says is write-protected', async () => {
     const { verdict, disks } = windows({
       secondOpinion: () => [{ device: '\\\\.\\PHYSICALDRIVE2', isReadOnly: true }],
