@@ -13,6 +13,9 @@ import {
 } from '../targets/target';
 import { withUsersFiles } from '../targets/users-files';
 
+const MACOS_PROMPT =
+  'Afterwards macOS may call the drive "not readable by this computer". That is no fault: choose Ignore, not Initialize.';
+
 export interface EraseOptions extends Watcher, Guards {
   /** The last word before anything is destroyed, asked once every known error has been raised. Throws to refuse. */
   confirm?: (targets: Target[], warnings: string[], forecast: string[]) => Promise<void>;
@@ -40,6 +43,8 @@ export type Work<Result> = (medium: Medium, task: Task) => Promise<Result>;
 export interface EraseJob<Result extends { ok: boolean }> {
   sources: readonly string[];
   warnings?: string[];
+  /** What it leaves on a drive may have no volume that this computer can mount. */
+  mayLeaveNoVolume?: boolean;
   /** Which entries will boot with Secure Boot on, in a few lines. */
   forecast?: string[];
   /** The geometry of a new image. Without this, an image must exist and keeps its size. */
@@ -65,7 +70,7 @@ export async function eraseEach<Result extends { ok: boolean }>(
   const targets = await chooseTargets(requests, purpose);
   const planned = planEach(targets, job);
   await job.check?.();
-  await options.confirm?.(await withUsersFiles(targets, options.signal), job.warnings ?? [], job.forecast ?? []);
+  await options.confirm?.(await withUsersFiles(targets, options.signal), warningsOf(job, targets), job.forecast ?? []);
   throwIfCancelled(options.signal);
   await job.agreed?.();
 
@@ -93,6 +98,12 @@ export async function eraseEach<Result extends { ok: boolean }>(
       return outcome;
     }),
   );
+}
+
+function warningsOf(job: EraseJob<{ ok: boolean }>, targets: readonly Target[]): string[] {
+  const warnings = job.warnings ?? [];
+  const willPrompt = process.platform === 'darwin' && job.mayLeaveNoVolume && targets.some(({ drive }) => drive);
+  return willPrompt ? [...warnings, MACOS_PROMPT] : warnings;
 }
 
 function planEach<Result extends { ok: boolean }>(

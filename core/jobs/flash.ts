@@ -74,6 +74,7 @@ export async function flashImage(
 
   return eraseEach(targets, options, {
     sources: [image],
+    mayLeaveNoVolume: true,
     warnings,
     imageGeometry: () => ({ size: roundUp(source.size ?? 0, sectorSize), sectorSize }),
     async check() {

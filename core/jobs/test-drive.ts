@@ -19,6 +19,7 @@ export function testDrives(
 ): Promise<Outcome<DriveTest>[]> {
   return eraseEach(targets, options, {
     sources: [],
+    mayLeaveNoVolume: true,
     plan({ size }, { path }) {
       if (size < MiB) throw new Refusal(`${path} has only ${formatSize(size)}, which is too little to test.`);
       return async ({ disk, blank }, task) => {

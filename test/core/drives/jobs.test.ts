@@ -1,10 +1,12 @@
 import { once } from 'node:events';
-import { describe, expect, test, vi } from 'vitest';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { KiB, MiB } from '../../../core/base/sizes';
 import type { Disk } from '../../../core/disk/disk';
 import { currentAdapter } from '../../../core/drives/current-adapter';
 import { systemError } from '../../../core/drives/retry';
 import { createStick } from '../../../core/jobs/create';
+import { flashImage } from '../../../core/jobs/flash';
 import { restoreDrives } from '../../../core/jobs/restore';
 import { testDrives } from '../../../core/jobs/test-drive';
 import { verifyStick } from '../../../core/jobs/verify';
@@ -42,6 +44,27 @@ function plugIn(...disks: Disk[]) {
   vi.mocked(currentAdapter).mockReturnValue(adapter);
   return { machine, raws, targets, open, awake };
 }
+
+describe('the question says what to answer when macOS cannot read the drive', () => {
+  const image = join(folder, 'data.bin');
+  const flash = (targets, options) => flashImage(image, targets, options);
+
+  test.each([
+    ['a flash', 'darwin', true, flash],
+    ['a test', 'darwin', true, testDrives],
+    ['a restore', 'darwin', false, restoreDrives],
+    ['a flash to a file', 'darwin', false, (_, options) => flash([{ path: join(folder, 'copy.img') }], options)],
+    ['a flash', 'linux', false, flash],
+  ])('before %s on %s: %s', async (_, platform, isWarned, job) => {
+    const { targets } = plugIn(new MemoryDisk(SIZE));
+    const pretence = vi.spyOn(process, 'platform', 'get').mockReturnValue(platform as NodeJS.Platform);
+    onTestFinished(() => pretence.mockRestore());
+    const confirm = vi.fn().mockRejectedValue(new Error('No.'));
+    await expect(job(targets, { confirm })).rejects.toThrow('No.');
+    const [, warnings] = confirm.mock.calls[0];
+    expect(warnings.join().includes('choose Ignore')).toBe(isWarned);
+  });
+});
 
 describe('a drive that lies is caught', () => {
   test.each([
