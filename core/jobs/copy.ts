@@ -29,18 +29,24 @@ export async function copyStick(
   const { signal, onProgress } = options;
   const source = await chooseTarget(request, { mode: 'read' });
   const sources = source.drive ? imageBehind(source.drive) : [source.path];
-  for (const { path, drive } of await chooseTargets(targets, { ...options, mode: 'erase', sources })) {
+  const chosen = await chooseTargets(targets, { ...options, mode: 'erase', sources });
+  for (const { path, drive } of chosen) {
     if (drive && drive.identity === source.drive?.identity) {
       throw new Refusal(`${path} is the stick that is being copied. Write to another drive.`);
     }
   }
 
   return withMedium(source, 'read', signal, async ({ disk }) => {
-    const contents = await contentsOf(await Stick.open(disk), { target: source.path, signal, onProgress });
+    const stick = await Stick.open(disk);
+    const contents = await contentsOf(stick, { target: source.path, signal, onProgress });
     const leftBehind = await usersFilesOn(disk, { withAccepted: false });
     const warnings = leftBehind.map((files) => ({ key: '', message: `The copy will not have ${files}.` }));
-    const all = { sources: [...contents.sources, ...sources], warnings: [...contents.warnings, ...warnings] };
-    return writeContents({ ...contents, ...all }, targets, options);
+    const toWrite = {
+      ...contents,
+      sources: [...contents.sources, ...sources],
+      warnings: [...contents.warnings, ...warnings],
+    };
+    return writeContents(toWrite, targets, options);
   });
 }
 
@@ -60,7 +66,8 @@ async function contentsOf(stick: Stick, task: Task): Promise<StickContents> {
   const files = contents.files.filter(
     ({ path, kept }) => !kept || installed.boot.listing(path) || started.has(foldName(path)),
   );
-  return { ...contents, files, entries: contents.entries.map((entry) => withNewGuids(entry, contents.partitions)) };
+  const entries = contents.entries.map((entry) => withNewGuids(entry, contents.partitions));
+  return { ...contents, files, entries };
 }
 
 /** The copy's digests are made from what is read, so damage would pass for sound there. */

@@ -1,23 +1,25 @@
 import type { Check } from '../base/check';
 import { Refusal } from '../base/errors';
+import type { Task } from '../base/progress';
 import { startPhase } from '../base/progress';
+import { takeOnce } from '../base/take-once';
+import type { Extent } from '../disk/extent';
 import type { StickContents } from '../plan/contents';
 import { checkDownloads, warningsAmong } from '../plan/downloads';
 import { forecastContents } from '../plan/forecast';
 import { type GatherOptions, gatherContents } from '../plan/gather';
-import type { Layout } from '../plan/layout';
-import { imageGeometry } from '../plan/space';
 import { makeStamp, type Reproducibility } from '../plan/stamp';
-import { bootVolume, layOutStick } from '../plan/stick-layout';
+import { imageGeometryFor, layOutStick } from '../plan/stick-layout';
 import type { LoadedRecipe } from '../recipe/load';
 import { formatProblem } from '../recipe/problems';
+import type { Medium } from '../targets/medium';
 import type { Target, TargetRequest } from '../targets/target';
 import type { Report } from '../verify/report';
 import { withSourceChecks } from '../verify/source-checks';
 import { reportOf, unverifiedReport, verifyDisk } from '../verify/verify-disk';
 import { faultOfDrive } from '../write/kept';
 import { writeLayout } from '../write/write-layout';
-import { type EraseOptions, eraseEach, type Outcome, type Work } from './each-target';
+import { type EraseOptions, eraseEach, type Outcome } from './each-target';
 
 export interface CreateOptions extends EraseOptions, Reproducibility, Pick<GatherOptions, 'askPassphrase'> {
   /** An image's size in bytes. Without it an image is as small as is practical. A drive has its own. */
@@ -28,31 +30,33 @@ export interface CreateOptions extends EraseOptions, Reproducibility, Pick<Gathe
   verify?: boolean;
 }
 
-/** recipe → plan → layout → write → disk → verify → report, for each target. */
+/** recipe ──plan──▶ layout ──write──▶ disk ──verify──▶ report, for each target. */
 export async function createStick(
   recipe: LoadedRecipe,
   targets: readonly TargetRequest[],
   options: CreateOptions = {},
 ): Promise<Outcome<Report>[]> {
-  const contents = await gatherContents(recipe, { askPassphrase: options.askPassphrase, watcher: options });
+  const { askPassphrase } = options;
+  const contents = await gatherContents(recipe, { askPassphrase, watcher: options });
   return writeContents(contents, targets, options);
 }
 
+/** The rest of the way, once all that goes on the sticks has been found. */
 export async function writeContents(
   contents: StickContents,
   targets: readonly TargetRequest[],
   options: CreateOptions,
 ): Promise<Outcome<Report>[]> {
   const stamp = makeStamp(options);
-  const { summary, doubts } = await forecastContents(contents);
-  const warnings = [...contents.warnings.map(formatProblem), ...doubts];
+  const forecast = await forecastContents(contents);
+  const warnings = [...contents.warnings.map(formatProblem), ...forecast.doubts];
   const downloadChecks: Check[] = [];
 
   return eraseEach(targets, options, {
     sources: contents.sources,
     warnings,
-    forecast: summary,
-    imageGeometry: () => imageGeometry(contents, bootVolume(contents, stamp).tree, options),
+    forecast: forecast.summary,
+    imageGeometry: () => imageGeometryFor(contents, stamp, options),
     async check() {
       downloadChecks.push(...(await checkDownloads(contents.downloads, options)));
       warnings.push(...warningsAmong(downloadChecks));
@@ -60,27 +64,44 @@ export async function writeContents(
     agreed: contents.saveKey,
     plan(geometry, target, index) {
       refuseImageOptionsForDrive(target, options);
-      const work = writeThenVerify([layOutStick(contents, geometry, makeStamp(options, index))], options);
-      return async (medium, task) => withSourceChecks(await work(medium, task), downloadChecks);
+      const layout = layOutStick(contents, geometry, makeStamp(options, index));
+      // The layout of many files must leave memory before the read-back fills it.
+      const takeLayout = takeOnce(layout);
+
+      return async (medium, task) => {
+        const marks = await writeLayout(medium, takeLayout(), task);
+        const report = await verifyWritten(medium, marks, task, options);
+        return withSourceChecks(report, downloadChecks);
+      };
     },
   });
 }
 
-/** The layout is taken out of its box, so that a plan of many files leaves memory before the read-back fills it. */
-function writeThenVerify(box: [Layout], { verify }: CreateOptions): Work<Report> {
-  return async (medium, task) => {
-    const marks = await writeLayout(medium, box.pop() as Layout, task);
-    if (verify === false) return unverifiedReport(task.target);
-    const fault = medium.target.drive && (await faultOfDrive(medium.disk, marks, startPhase(task, 'verifying', 0)));
-    if (fault) return reportOf(task.target, [{ id: 'drive', status: 'fail', message: `${task.target} ${fault}` }]);
-    return verifyDisk(medium.disk, task);
-  };
+/** `marks` tell the new stick from an older one, which a drive that ignores writes would still hold. */
+async function verifyWritten(
+  { disk, target }: Medium,
+  marks: readonly Extent[],
+  task: Task,
+  options: CreateOptions,
+): Promise<Report> {
+  if (options.verify === false) return unverifiedReport(task.target);
+  if (target.drive) {
+    const meter = startPhase(task, 'verifying', 0);
+    const fault = await faultOfDrive(disk, marks, meter);
+    if (fault) {
+      const message = `${task.target} ${fault}`;
+      return reportOf(task.target, [{ id: 'drive', status: 'fail', message }]);
+    }
+  }
+  return verifyDisk(disk, task);
 }
 
 function refuseImageOptionsForDrive({ path, drive }: Target, { size, sectorSize }: CreateOptions): void {
-  if (drive && size !== undefined)
+  if (!drive) return;
+  if (size !== undefined) {
     throw new Refusal(`${path} is a drive and has its own size. A size is for images only.`);
-  if (drive && sectorSize !== undefined && sectorSize !== drive.sectorSize) {
+  }
+  if (sectorSize !== undefined && sectorSize !== drive.sectorSize) {
     throw new Refusal(`${path} has ${drive.sectorSize}-byte sectors, not ${sectorSize}. Leave the sector size out.`);
   }
 }

@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { Cancelled, Failure, messageOf, throwIfCancelled } from '../base/errors';
 import type { Task, Watcher } from '../base/progress';
-import type { Disk } from '../disk/disk';
 import { Stick } from '../stick/stick';
 import { type Medium, openMedia } from '../targets/medium';
 import { chooseTargets, type Guards, type Target, type TargetRequest } from '../targets/target';
@@ -10,7 +9,8 @@ import { takeSnapshot } from '../update/snapshot';
 import type { Report } from '../verify/report';
 import { withSourceChecks } from '../verify/source-checks';
 import { unverifiedReport, verifyDisk } from '../verify/verify-disk';
-import { type EraseOptions, eitherSignal, type Outcome } from './each-target';
+import type { EraseOptions, Outcome } from './each-target';
+import { taskFor } from './task';
 
 export type PlannedChanges = UpdatePreview & { target: Target };
 
@@ -34,6 +34,11 @@ export interface EditJob {
   plan(stick: Stick, task: Task): Promise<UpdatePlan>;
 }
 
+const STATE_IF_CUT_OFF: Record<EditJob['name'], string> = {
+  update: 'is partly updated and still boots: run the update again to finish it.',
+  repair: 'is partly repaired: run the repair again to finish it.',
+};
+
 interface PlannedEdit {
   medium: Medium;
   task: Task;
@@ -54,16 +59,15 @@ export async function editEach(
   let agreed: string | undefined;
   for (;;) {
     const targets = await chooseTargets(requests, { mode: 'edit', sources: job.sources, allowInternal, allowLarge });
-    const opened = await openMedia(
-      targets.map((target) => ({ target })),
-      'edit',
-      signal,
-    );
+    const toOpen = targets.map((target) => ({ target }));
+    const opened = await openMedia(toOpen, 'edit', signal);
     try {
       const planned: PlannedEdit[] = [];
       for (const [index, result] of opened.entries()) {
         if (result.status === 'rejected') throw result.reason;
-        planned.push(await planFor(result.value, eitherSignal(signal, requests[index]?.signal), options, job));
+        const medium = result.value;
+        const task = taskFor(medium.target.path, options, requests[index]?.signal);
+        planned.push(await planFor(medium, task, job));
       }
       const changing = planned.filter(({ plan }) => plan.changes.length > 0);
       agreed = await ask(changing, agreed, options);
@@ -74,39 +78,31 @@ export async function editEach(
       for (const { plan } of changing) await plan.saveKey?.();
       return await Promise.all(planned.map((one) => outcomeOf(one, options, job)));
     } finally {
-      await Promise.all(opened.map((result) => result.status === 'fulfilled' && result.value.close(true)));
+      const media = opened.filter((result) => result.status === 'fulfilled');
+      await Promise.all(media.map(({ value }) => value.close(true)));
     }
   }
 }
 
-async function planFor(
-  medium: Medium,
-  signal: AbortSignal,
-  { onProgress }: Watcher,
-  job: EditJob,
-): Promise<PlannedEdit> {
+async function planFor(medium: Medium, task: Task, job: EditJob): Promise<PlannedEdit> {
   const { target, disk } = medium;
-  const task = { target: target.path, signal, onProgress };
-  medium.giveUpOn?.(signal);
-  const file = stateOfFile(target);
-  const { plan, hasSameStructure } = await planOn(disk, task, job);
-  const isAsPlanned = async (): Promise<boolean> => stateOfFile(target) === file && (await hasSameStructure());
-  return { medium, task, plan, isAsPlanned };
-}
-
-async function planOn(
-  disk: Disk,
-  task: Task,
-  job: EditJob,
-): Promise<{ plan: UpdatePlan; hasSameStructure(): Promise<boolean> }> {
+  if (task.signal) medium.giveUpOn?.(task.signal);
+  const fileBefore = stateOfFile(target);
   const stick = await Stick.open(disk);
   const hasSameStructure = await takeSnapshot(stick);
-  return { plan: await job.plan(stick, task), hasSameStructure };
+  const plan = await job.plan(stick, task);
+
+  async function isAsPlanned(): Promise<boolean> {
+    if (stateOfFile(target) !== fileBefore) return false;
+    return hasSameStructure();
+  }
+  return { medium, task, plan, isAsPlanned };
 }
 
 /** Differs once an image was written to, or another file has taken its name. */
 function stateOfFile({ drive, path }: Target): string | undefined {
-  const stats = drive ? undefined : statSync(path, { bigint: true, throwIfNoEntry: false });
+  if (drive) return undefined;
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
   return stats && [stats.ino, stats.size, stats.mtimeNs].join();
 }
 
@@ -116,12 +112,10 @@ async function ask(
   agreed: string | undefined,
   { confirm }: EditOptions,
 ): Promise<string> {
-  const plans = changing.map(({ medium, plan: { changes, warnings, bytesToWrite } }) => ({
-    target: medium.target,
-    changes,
-    warnings,
-    bytesToWrite,
-  }));
+  const plans = changing.map(({ medium, plan }) => {
+    const { changes, warnings, bytesToWrite } = plan;
+    return { target: medium.target, changes, warnings, bytesToWrite };
+  });
   const question = JSON.stringify(plans.map(({ target, changes, warnings }) => [target.path, changes, warnings]));
   if (plans.length > 0 && question !== agreed) await confirm?.(plans);
   return question;
@@ -130,17 +124,15 @@ async function ask(
 async function outcomeOf(planned: PlannedEdit, options: EditOptions, job: EditJob): Promise<Outcome<UpdateResult>> {
   const { path: target, drive } = planned.medium.target;
   const untouched = planned.plan.changes.length === 0;
-  const outcome = await writeThenVerify(planned, options, job).then(
-    (result) => ({ target, drive, untouched, ok: result.ok, result }),
-    (error) => ({
-      target,
-      drive,
-      untouched,
-      ok: false,
-      error: messageOf(error),
-      cancelled: error instanceof Cancelled,
-    }),
-  );
+  const common = { target, drive, untouched };
+  let outcome: Outcome<UpdateResult>;
+  try {
+    const result = await writeThenVerify(planned, options, job);
+    outcome = { ...common, ok: result.ok, result };
+  } catch (error) {
+    const cancelled = error instanceof Cancelled;
+    outcome = { ...common, ok: false, error: messageOf(error), cancelled };
+  }
   options.onOutcome?.(outcome);
   return outcome;
 }
@@ -153,11 +145,10 @@ async function writeThenVerify(
   const { disk } = medium;
   const { changes, warnings, bytesToWrite: bytesWritten, downloadChecks = [] } = plan;
   const hasChanges = changes.length > 0;
-  const partly =
-    job.name === 'update'
-      ? 'is partly updated and still boots: run the update again to finish it.'
-      : 'is partly repaired: run the repair again to finish it.';
-  if (hasChanges) await applyUpdate(disk, plan, task).catch(inState(`${task.target} ${partly}`));
+  if (hasChanges) {
+    const cutOff = inState(`${task.target} ${STATE_IF_CUT_OFF[job.name]}`);
+    await applyUpdate(disk, plan, task).catch(cutOff);
+  }
   // A plan of many files leaves memory before the read-back fills it.
   plan.writes = [];
   plan.saveKey = undefined;
@@ -168,10 +159,13 @@ async function writeThenVerify(
 
   const unchecked = inState(`${task.target} is written but not checked: verify it before you rely on it.`);
   const report = await verifyDisk(disk, task).catch(unchecked);
-  if (report.ok && hasChanges && !(await wasKept(disk, plan.outcome).catch(unchecked))) {
-    throw new Failure(
-      `${task.target} took the ${job.name} but is as it was before. It may be worn out: use another drive.`,
-    );
+  if (report.ok && hasChanges) {
+    const isKept = await wasKept(disk, plan.outcome).catch(unchecked);
+    if (!isKept) {
+      throw new Failure(
+        `${task.target} took the ${job.name} but is as it was before. It may be worn out: use another drive.`,
+      );
+    }
   }
   return { ok: report.ok, changes, warnings, bytesWritten, report: withSourceChecks(report, downloadChecks) };
 }
@@ -179,6 +173,7 @@ async function writeThenVerify(
 /** Once writing has begun no error is a refusal, and each must say what state the stick is in. */
 function inState(state: string): (error: unknown) => never {
   return (error) => {
-    throw new (error instanceof Cancelled ? Cancelled : Failure)(`${messageOf(error)} ${state}`);
+    const message = `${messageOf(error)} ${state}`;
+    throw error instanceof Cancelled ? new Cancelled(message) : new Failure(message);
   };
 }

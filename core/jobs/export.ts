@@ -8,8 +8,14 @@ import { reading } from './verify';
 
 /** A stick as a recipe that needs no file of this computer. Updating the stick with it changes nothing. */
 export function exportRecipe(target: TargetRequest | Stick, watcher: Watcher = {}): Promise<Recipe> {
-  const read = async (stick: Stick, name: string): Promise<Recipe> =>
-    exportedRecipe(await readInstalled(stick, { ...watcher, target: name }));
-  if (target instanceof Stick) return read(target, 'The drive');
-  return reading(target, watcher.signal ?? target.signal, async (disk) => read(await Stick.open(disk), target.path));
+  if (target instanceof Stick) return recipeOn(target, 'The drive', watcher);
+  return reading(target, watcher.signal ?? target.signal, async (disk) => {
+    const stick = await Stick.open(disk);
+    return recipeOn(stick, target.path, watcher);
+  });
+}
+
+async function recipeOn(stick: Stick, name: string, watcher: Watcher): Promise<Recipe> {
+  const installed = await readInstalled(stick, { ...watcher, target: name });
+  return exportedRecipe(installed);
 }

@@ -51,7 +51,8 @@ export async function withExtras(loaded: LoadedRecipe, extras: Extras, stick?: S
     );
     for (const entry of chosen) entry.windows = { ...entry.windows, ...windows };
   }
-  const recipe: Recipe = { ...loaded.recipe, entries, ...(data && { data }) };
+  const recipe: Recipe = { ...loaded.recipe, entries };
+  if (data) recipe.data = data;
   return { ...loaded, recipe: parseRecipe(recipe) };
 }
 

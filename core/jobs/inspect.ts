@@ -48,7 +48,10 @@ type Description = Omit<Inspection, 'path' | 'size'>;
 
 /** Describes a drive, an image, an ISO or an EFI file, going by its contents. It checks nothing: that is `verify`. */
 export function inspectSource(path: string, { signal }: Watcher = {}): Promise<Inspection> {
-  return reading({ path }, signal, async (disk) => ({ ...(await identify(disk, path)), path, size: disk.size }));
+  return reading({ path }, signal, async (disk) => {
+    const description = await identify(disk, path);
+    return { ...description, path, size: disk.size };
+  });
 }
 
 async function identify(disk: Disk, path: string): Promise<Description> {
@@ -56,7 +59,7 @@ async function identify(disk: Disk, path: string): Promise<Description> {
   const unpacked = await unpackedIso(disk, path);
   if (unpacked) return withContent(unpacked, (iso) => inspectIso(iso, path));
   // A kernel begins like a boot sector too, so programs are ruled out before disks.
-  const head = await readBytes(disk, 0, Math.min(disk.size, 2));
+  const head = await headOf(disk, 2);
   if (head.toString('latin1') !== 'MZ') {
     const found = await inspectDisk(disk);
     if (found) return found;
@@ -65,19 +68,26 @@ async function identify(disk: Disk, path: string): Promise<Description> {
     return await inspectProgram(disk, path);
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
-    const blank = !(await readBytes(disk, 0, Math.min(disk.size, 4096))).some(Boolean);
-    const why = blank ? 'It is empty, or starts with zeros and has no partition table.' : error.message;
+    const start = await headOf(disk, 4096);
+    const isBlank = start.every((byte) => byte === 0);
+    const why = isBlank ? 'It is empty, or starts with zeros and has no partition table.' : error.message;
     throw new Refusal(`${path} is not a stick, a disk image, an ISO or an EFI program. ${why}`);
   }
 }
 
+function headOf(disk: Disk, mostBytes: number): Promise<Buffer> {
+  return readBytes(disk, 0, Math.min(disk.size, mostBytes));
+}
+
 /** Undefined unless it is a compressed ISO. */
 async function unpackedIso(disk: Disk, path: string): Promise<Content | undefined> {
-  const start = await readBytes(disk, 0, Math.min(disk.size, SIGNATURE_BYTES));
+  const start = await headOf(disk, SIGNATURE_BYTES);
   if (compressionOf(start) === 'none') return undefined;
   const file = contentOfSource(path, disk);
   const image = await openPackedImage(file).catch(() => undefined);
-  return image && startsLikeDisc(image.head) ? (await openIsoDownload(file, undefined, undefined)).content : undefined;
+  if (!image || !startsLikeDisc(image.head)) return undefined;
+  const download = await openIsoDownload(file, undefined, undefined);
+  return download.content;
 }
 
 async function inspectIso(disk: ByteSource, path: string): Promise<Description> {
@@ -139,11 +149,12 @@ async function inspectProgram(disk: Disk, path: string): Promise<Description> {
   };
   const programs = [{ id, path, content: contentOfSource(path, disk) }];
   const { forecasts } = await forecastSecureBoot({ find: async () => undefined, programs });
+  const programKey = kind === 'linux' ? 'linux' : 'efi';
+  const entry = { id, title, version, [programKey]: path, architecture };
   return {
     kind: 'program',
     description: `${what[kind]} for ${architecture}`,
-    entries:
-      kind === 'driver' ? [] : [{ id, title, version, [kind === 'linux' ? 'linux' : 'efi']: path, architecture }],
+    entries: kind === 'driver' ? [] : [entry],
     secureBoot: forecasts.filter(({ subject }) => subject === 'entry'),
     notes: [],
   };
@@ -179,18 +190,23 @@ async function inspectDisk(disk: Disk): Promise<Description | undefined> {
 /** Another maker's disk may hold the same kind of config, which is then shown too. */
 async function readStick(stick: Stick, found: Description): Promise<void> {
   const ours = Boolean(await stick.find(RECORD_PATH));
-  if (ours) Object.assign(found, { kind: 'stick', description: 'a Bootproof stick' });
+  if (ours) {
+    found.kind = 'stick';
+    found.description = 'a Bootproof stick';
+  }
   found.label = stick.esp.label;
 
   const files = await stick.configFiles();
   if (files.length > 0) {
     const { settings, entries } = parseConfig(files);
-    Object.assign(found, { settings, entries: entries.map(shown), fingerprint: fingerprintOf(configDigest(files)) });
+    found.settings = settings;
+    found.entries = entries.map(shown);
+    found.fingerprint = fingerprintOf(configDigest(files));
     // Another maker's config is for another loader.
-    if (ours)
-      found.warnings = checkConfigLines(files, entries).map(({ message, advice = '' }) =>
-        `${message} ${advice}`.trim(),
-      );
+    if (ours) {
+      const checks = checkConfigLines(files, entries);
+      found.warnings = checks.map(({ message, advice = '' }) => `${message} ${advice}`.trim());
+    }
   }
   if (ours) found.entries.push(...entriesWithoutLoader(await stick.record()).map(shown));
 }

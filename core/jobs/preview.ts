@@ -8,7 +8,7 @@ import { bindEntries, renderConfig } from '../plan/config';
 import type { IsoOffer, StickContents } from '../plan/contents';
 import { forecastContents } from '../plan/forecast';
 import { draftContents } from '../plan/gather';
-import { type GuidOf, PLACEHOLDER_GUID } from '../plan/partitions';
+import { PLACEHOLDER_GUID, provisionalGuid } from '../plan/partitions';
 import { imageGeometry, leastDriveSize, shareSpace } from '../plan/space';
 import { makeStamp } from '../plan/stamp';
 import { bootVolume } from '../plan/stick-layout';
@@ -64,9 +64,9 @@ export async function previewRecipe(loaded: LoadedRecipe, { geometry, stick }: P
   if (checkShape(loaded.recipe).length > 0) return empty;
 
   const contents = await draftContents(loaded, { stick, preview: true });
-  const problems = [...ruled, ...contents.problems.filter(({ key }) => ruled.length === 0 || !isExplained(key, ruled))];
-  const guidOf: GuidOf = ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID;
-  const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : bindEntries(contents, guidOf);
+  const further = contents.problems.filter(({ key }) => !isExplained(key, ruled));
+  const problems = [...ruled, ...further];
+  const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : bindEntries(contents, provisionalGuid);
   const preview: Preview = {
     ...empty,
     problems,
@@ -77,11 +77,13 @@ export async function previewRecipe(loaded: LoadedRecipe, { geometry, stick }: P
   };
 
   try {
-    const files = renderConfig(contents, guidOf);
+    const files = renderConfig(contents, provisionalGuid);
     preview.config = files.map(({ path, bytes }) => ({ path, text: Buffer.from(bytes).toString() }));
-    const final = files.length > 0 && !preview.config.some(({ text }) => text.includes(PLACEHOLDER_GUID));
-    preview.fingerprint = final && !stick ? fingerprintOf(configDigest(files)) : undefined;
-    preview.secureBoot = (await forecastContents(contents, stick)).forecasts;
+    const awaitsGuid = preview.config.some(({ text }) => text.includes(PLACEHOLDER_GUID));
+    const isFinal = files.length > 0 && !awaitsGuid && !stick;
+    preview.fingerprint = isFinal ? fingerprintOf(configDigest(files)) : undefined;
+    const { forecasts } = await forecastContents(contents, stick);
+    preview.secureBoot = forecasts;
     preview.space = spaceUse(contents, geometry, stick);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
@@ -93,6 +95,7 @@ export async function previewRecipe(loaded: LoadedRecipe, { geometry, stick }: P
 
 /** A value that breaks a rule usually fails again when it is used, and one message is enough. */
 function isExplained(key: string, ruled: readonly Problem[]): boolean {
+  if (ruled.length === 0) return false;
   const item = (of: string): string => of.replace(/\.(from|to)$/, '');
   return key === 'entries' || ruled.some((problem) => item(problem.key) === item(key));
 }
@@ -101,19 +104,16 @@ function spaceUse(contents: StickContents, wanted: Geometry | undefined, stick: 
   const stamp = makeStamp();
   const { tree } = bootVolume(contents, stamp);
   const geometry = stick?.disk ?? imageGeometry(contents, tree, wanted ?? {});
-  const space = shareSpace({ ...contents, espSize: stick?.espPartition.size ?? contents.espSize }, tree, geometry);
-  const partitions: SpaceUse['partitions'] = [
-    {
-      kind: 'boot',
-      name: contents.label,
-      bytes: space.esp,
-      usedBytes: fatSpace(tree, { size: space.esp, sectorSize: geometry.sectorSize }).usedBytes,
-    },
-    ...contents.partitions.map(({ body, record, keptGuid = '' }, index) => {
-      const bytes = stick?.partition(keptGuid)?.size ?? (space.partitions[index] as number);
-      return { kind: record.kind, name: record.name, bytes, usedBytes: body.form === 'empty' ? 0 : bytes };
-    }),
-  ];
+  const espSize = stick?.espPartition.size ?? contents.espSize;
+  const space = shareSpace({ ...contents, espSize }, tree, geometry);
+  const { usedBytes } = fatSpace(tree, { size: space.esp, sectorSize: geometry.sectorSize });
+  const partitions = [{ kind: 'boot', name: contents.label, bytes: space.esp, usedBytes }];
+  for (const { planned, size } of space.partitions) {
+    const { body, record, keptGuid = '' } = planned;
+    const bytes = stick?.partition(keptGuid)?.size ?? size;
+    const usedBytes = body.form === 'empty' ? 0 : bytes;
+    partitions.push({ kind: record.kind, name: record.name, bytes, usedBytes });
+  }
   return {
     totalBytes: geometry.size,
     leastBytes: leastDriveSize(contents, tree, geometry.sectorSize),

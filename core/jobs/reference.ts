@@ -1,14 +1,13 @@
 import { basename } from 'node:path';
-import { FormatError } from '../base/errors';
+import { FormatError, unlessDamaged } from '../base/errors';
 import type { Task, Watcher } from '../base/progress';
 import { withContent } from '../disk/content';
-import { type Disk, readBytes } from '../disk/disk';
+import { readBytes } from '../disk/disk';
 import { hostFile } from '../disk/host-file';
 import { openPackedImage } from '../isos/download/packed-image';
 import { type GatherOptions, gatherContents } from '../plan/gather';
-import { imageGeometry } from '../plan/space';
 import { makeStamp } from '../plan/stamp';
-import { bootVolume, layOutStick } from '../plan/stick-layout';
+import { imageGeometryFor, layOutStick } from '../plan/stick-layout';
 import { loadRecipe } from '../recipe/load';
 import { RECORD_PATH } from '../stick/paths';
 import { Stick } from '../stick/stick';
@@ -31,12 +30,14 @@ export async function openReference(path: string, options: ReferenceOptions): Pr
   if (!target.drive && (await isRecipe(path))) return referenceOfRecipe(path, options, task);
 
   const ofStick = await withMedium(target, 'read', options.signal, async ({ disk }) => {
-    const stick = await ownStick(disk);
-    return stick && referenceOfStick(stick, name);
+    const stick = await unlessDamaged(Stick.open(disk));
+    const record = stick && (await unlessDamaged(stick.find(RECORD_PATH)));
+    return record && referenceOfStick(stick, name);
   });
   if (ofStick) return ofStick;
   if (target.drive) throw new FormatError(`${path} is not a Bootproof stick. Name the image that it was flashed from.`);
-  return referenceOfImage(await openFlashSource(await openPackedImage(hostFile(path))), name);
+  const image = await openPackedImage(hostFile(path));
+  return referenceOfImage(await openFlashSource(image), name);
 }
 
 async function isRecipe(path: string): Promise<boolean> {
@@ -46,19 +47,11 @@ async function isRecipe(path: string): Promise<boolean> {
 }
 
 async function referenceOfRecipe(path: string, { askPassphrase }: ReferenceOptions, task: Task): Promise<Reference> {
-  const contents = await gatherContents(await loadRecipe(path), { askPassphrase });
+  const recipe = await loadRecipe(path);
+  const contents = await gatherContents(recipe, { askPassphrase });
   const stamp = makeStamp();
-  const geometry = imageGeometry(contents, bootVolume(contents, stamp).tree, {});
-  const disk = await unwrittenDisk(layOutStick(contents, geometry, stamp), geometry, task);
+  const geometry = imageGeometryFor(contents, stamp);
+  const layout = layOutStick(contents, geometry, stamp);
+  const disk = await unwrittenDisk(layout, geometry, task);
   return referenceOfStick(await Stick.open(disk), basename(path));
-}
-
-async function ownStick(disk: Disk): Promise<Stick | undefined> {
-  try {
-    const stick = await Stick.open(disk);
-    return (await stick.find(RECORD_PATH)) && stick;
-  } catch (error) {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  }
 }

@@ -32,7 +32,9 @@ async function repairJob(options: RepairSources): Promise<EditJob> {
   for (const path of paths.filter((name) => /\.jsonc?$/i.test(name))) {
     // A JSON file that is no recipe may itself be the source.
     const recipe = await loadRecipe(path).catch(() => undefined);
-    if (recipe) sources.push(...(await draftContents(recipe, { preview: true })).sources);
+    if (!recipe) continue;
+    const drafted = await draftContents(recipe, { preview: true });
+    sources.push(...drafted.sources);
   }
   const askPassphrase = askingOnce(options);
   return { name: 'repair', sources, plan: (stick, task) => planRepair(paths, stick, task, { askPassphrase }) };

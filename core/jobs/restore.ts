@@ -77,8 +77,9 @@ export async function restoreDrives(
         const extents = [table, ...volume];
         const meter = startPhase(task, 'verifying', sum(extents.map(({ content }) => content.size)));
         const fault = await faultOfDrive(medium.disk, extents, meter);
-        const done = `is an ordinary stick again: one ${FILE_SYSTEM_NAMES[fileSystem]} partition of ${formatSize(size)}, "${label}".`;
-        return { ok: fault === undefined, label, fileSystem, size, message: `${path} ${fault ?? done}` };
+        const partition = `one ${FILE_SYSTEM_NAMES[fileSystem]} partition of ${formatSize(size)}, "${label}"`;
+        const state = fault ?? `is an ordinary stick again: ${partition}.`;
+        return { ok: fault === undefined, label, fileSystem, size, message: `${path} ${state}` };
       };
     },
   });

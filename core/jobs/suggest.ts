@@ -78,7 +78,8 @@ export async function suggestAdditions(paths: readonly string[]): Promise<Sugges
 async function bringsSignedMenu(paths: readonly string[]): Promise<boolean> {
   for (const path of paths) {
     try {
-      const iso = await analyseIso((await openIsoDownload(hostFile(path), path, undefined)).content);
+      const download = await openIsoDownload(hostFile(path), path, undefined);
+      const iso = await analyseIso(download.content);
       if (iso.kind !== 'linux') continue;
       const { pairs } = await findPairs([placeOnVolume(path, iso)]);
       const suitable = pairs.filter(({ architecture }) => architecture === iso.items[0]?.architecture);
@@ -158,15 +159,15 @@ function entriesOf(finds: readonly Find[]): RecipeEntry[] {
   return finds.flatMap(({ path, role, title, version }): RecipeEntry[] => {
     const stem = basename(path).replace(/\.(efi|iso)(\.\w+)?$/i, '');
     if (role === 'iso') return [{ id: idOf(stem), iso: path }];
-    const named = {
-      id: idOf(title ?? stem),
-      title: (title ?? stem).replace(/[\p{Cc}\u2028\u2029]+/gu, ' '),
-      ...(version && { version }),
-    };
-    if (role === 'uki' || role === 'application') return [{ ...named, efi: path }];
+    const name = title ?? stem;
+    const entry: RecipeEntry = { id: idOf(name), title: name.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ') };
+    if (version) entry.version = version;
+    if (role === 'uki' || role === 'application') return [{ ...entry, efi: path }];
     if (role !== 'linux') return [];
+    entry.linux = path;
     const initrd = initrdsFor(path, initrds, kernels.length === 1);
-    return [{ ...named, linux: path, ...(initrd.length > 0 && { initrd }) }];
+    if (initrd.length > 0) entry.initrd = initrd;
+    return [entry];
   });
 }
 
@@ -181,7 +182,9 @@ function initrdsFor(kernel: string, initrds: readonly string[], isOnlyKernel: bo
   const others = initrds.filter((path) => !microcode.includes(path));
   const matching = others.filter((path) => releaseOf(path) === releaseOf(kernel));
   const beside = matching.filter((path) => dirname(path) === dirname(kernel));
-  return [...microcode, ...([beside, matching].find(({ length }) => length > 0) ?? (isOnlyKernel ? others : []))];
+  if (beside.length > 0) return [...microcode, ...beside];
+  if (matching.length > 0) return [...microcode, ...matching];
+  return isOnlyKernel ? [...microcode, ...others] : microcode;
 }
 
 function idOf(name: string): string {

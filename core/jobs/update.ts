@@ -50,7 +50,8 @@ export async function updateStick(
   const confirm = async ([plan]: PlannedChanges[]): Promise<void> => plan && options.confirm?.(plan);
   const [outcome] = await updateSticks({ recipe }, [target], { ...options, confirm });
   if (outcome?.result) return outcome.result;
-  throw new (outcome?.cancelled ? Cancelled : Failure)(outcome?.error);
+  if (outcome?.cancelled) throw new Cancelled(outcome.error);
+  throw new Failure(outcome?.error);
 }
 
 /** What an update would do, or its refusal. Reads every file that the recipe names, and writes nothing. */
@@ -76,7 +77,8 @@ export function previewEdit(
 
 async function updateJob(request: UpdateRequest, options: PassphraseOption & Watcher): Promise<EditJob> {
   const { recipe, accept = [], add = [], remove = [], replace = [] } = request;
-  if (!recipe && !hasExtras(request) && [accept, add, remove, replace].every(({ length }) => length === 0)) {
+  const hasAmendments = [accept, add, remove, replace].some((list) => list.length > 0);
+  if (!recipe && !hasExtras(request) && !hasAmendments) {
     throw new Refusal(
       worded(
         'Say what to change: name a recipe, or use --add, --remove, --replace, --accept, --persistence, --windows or --data.',
@@ -86,14 +88,16 @@ async function updateJob(request: UpdateRequest, options: PassphraseOption & Wat
   }
   if (recipe) parseRecipe(recipe.recipe);
   // Opening a drive unmounts it, so the guards must know the files on this computer before that.
-  const ofRecipe = recipe ? (await draftContents(recipe, { preview: true, watcher: options })).sources : [];
+  const drafted = recipe && (await draftContents(recipe, { preview: true, watcher: options }));
+  const ofRecipe = drafted?.sources ?? [];
   const named = [...add, ...replace.map(({ file }) => file)].map((path) => resolve(path));
 
   const amend = await amendmentsTo(request);
   const wantedOn = (stick: Stick): WantedRecipe => {
     return async (own, isUnfinished) => {
       const loaded = recipe ?? (await own());
-      return withExtras({ ...loaded, recipe: amend(loaded.recipe, isUnfinished) }, request, stick);
+      const amended = amend(loaded.recipe, isUnfinished);
+      return withExtras({ ...loaded, recipe: amended }, request, stick);
     };
   };
   const askPassphrase = askingOnce(options);

@@ -5,7 +5,8 @@ import { chooseTarget, type TargetRequest } from '../targets/target';
 import type { Report } from '../verify/report';
 import { SharedBoots } from '../verify/shared-boots';
 import { type Shared, type VerifyOptions, verifyDisk } from '../verify/verify-disk';
-import { eitherSignal, type Outcome } from './each-target';
+import type { Outcome } from './each-target';
+import { taskFor } from './task';
 import { referenceFor, type VerifyStickOptions } from './verify';
 
 export interface VerifyManyOptions extends VerifyStickOptions {
@@ -25,19 +26,22 @@ export async function verifySticks(
 ): Promise<Outcome<Report>[]> {
   const twice = requests.find(({ path }, index) => requests.findIndex((other) => other.path === path) < index);
   if (twice) throw new Refusal(`${twice.path} is named twice. Name each target once.`);
-  const shared = { reference: await referenceFor(options), boots: options.sharedBoots ?? new SharedBoots() };
+  const reference = await referenceFor(options);
+  const boots = options.sharedBoots ?? new SharedBoots();
+  const shared = { reference, boots };
+  const boot = options.boot || options.screenshot !== undefined;
 
   const chosen = await Promise.allSettled(requests.map((request) => chooseTarget(request, { mode: 'read' })));
-  const found = chosen.flatMap((choice) => (choice.status === 'fulfilled' ? { target: choice.value } : []));
-  const opened = await openMedia(found, 'read', options.signal);
+  const found = chosen.filter((choice) => choice.status === 'fulfilled');
+  const toOpen = found.map(({ value }) => ({ target: value }));
+  const opened = await openMedia(toOpen, 'read', options.signal);
   const media = chosen.map((choice) => (choice.status === 'rejected' ? choice : opened.shift()));
 
   return Promise.all(
     requests.map(async ({ path, signal }, index) => {
-      const task = { target: path, signal: eitherSignal(options.signal, signal), onProgress: options.onProgress };
+      const task = taskFor(path, options, signal);
       // The name of a screenshot can stand for only one stick.
       const screenshot = index === 0 ? options.screenshot : undefined;
-      const boot = options.boot || options.screenshot !== undefined;
       const outcome = await verifyOne(media[index], task, { ...options, boot, screenshot }, shared);
       options.onOutcome?.(outcome);
       return outcome;
@@ -59,8 +63,15 @@ async function verifyOne(
     const result = await verifyDisk(medium.disk, task, options, shared);
     return { target, ok: result.ok, result, drive };
   } catch (error) {
-    const kind = { cancelled: error instanceof Cancelled, refused: error instanceof Refusal };
-    return { target, ok: false, error: messageOf(error), untouched: true, ...kind, drive };
+    return {
+      target,
+      ok: false,
+      error: messageOf(error),
+      untouched: true,
+      cancelled: error instanceof Cancelled,
+      refused: error instanceof Refusal,
+      drive,
+    };
   } finally {
     // A drive that is gone cannot be closed either, and its outcome says so already.
     await medium?.close(true).catch(() => {});

@@ -76,7 +76,8 @@ export function tryStick(
 
 async function likelyArchitecture(disk: Disk): Promise<Architecture> {
   try {
-    const config = parseConfig(await (await Stick.open(disk)).configFiles());
+    const stick = await Stick.open(disk);
+    const config = parseConfig(await stick.configFiles());
     return architectureFor({ config, entries: config.entries });
   } catch (error) {
     if (error instanceof FormatError) return architectureFor({ entries: [] });

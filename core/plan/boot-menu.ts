@@ -25,17 +25,22 @@ export interface PlannedMenu {
   finish?(entries: readonly PlannedEntry[]): Promise<void>;
 }
 
-type Planner = (
-  draft: ContentsDraft,
-  recipe: Recipe,
-  isos: readonly OpenedIso[],
-  options: PrepareOptions,
-) => Promise<PlannedMenu>;
+interface MenuRequest {
+  draft: ContentsDraft;
+  recipe: Recipe;
+  isos: readonly OpenedIso[];
+  options: PrepareOptions;
+}
 
-const PLANNERS: Record<MenuForm, Planner> = { loader: planLoader, signed: planSignedMenu, none: planWindowsAlone };
+const PLANNERS: Record<MenuForm, (request: MenuRequest) => Promise<PlannedMenu>> = {
+  loader: planLoader,
+  signed: planSignedMenu,
+  none: planWindowsAlone,
+};
 
-export function planBootMenu(...[draft, recipe, isos, options]: Parameters<Planner>): Promise<PlannedMenu> {
-  return PLANNERS[formOf(recipe)](draft, recipe, isos, options);
+export function planBootMenu(request: MenuRequest): Promise<PlannedMenu> {
+  const plan = PLANNERS[formOf(request.recipe)];
+  return plan(request);
 }
 
 function formOf({ loader, secureBoot }: Recipe): MenuForm {
@@ -43,7 +48,7 @@ function formOf({ loader, secureBoot }: Recipe): MenuForm {
   return secureBoot?.signedMenu ? 'signed' : 'loader';
 }
 
-async function planLoader(...[draft, recipe, , options]: Parameters<Planner>): Promise<PlannedMenu> {
+async function planLoader({ draft, recipe, options }: MenuRequest): Promise<PlannedMenu> {
   const kit = await prepareKit(draft, recipe, options);
   addLoaderReceipts(draft);
   await draft.at('secureBoot', async () => {
@@ -57,7 +62,7 @@ async function planLoader(...[draft, recipe, , options]: Parameters<Planner>): P
   return { kit, sources: kit?.sources ?? [] };
 }
 
-async function planSignedMenu(...[draft, recipe, , options]: Parameters<Planner>): Promise<PlannedMenu> {
+async function planSignedMenu({ draft, recipe, options }: MenuRequest): Promise<PlannedMenu> {
   const offers = await draft.at('secureBoot.shim', () => offerPairs(recipe.secureBoot?.shim, options));
   const kit = offers && (await prepareKit(draft, recipe, options));
   addLoaderReceipts(draft);
@@ -72,11 +77,17 @@ async function planSignedMenu(...[draft, recipe, , options]: Parameters<Planner>
   };
 }
 
-async function planWindowsAlone(...[draft, recipe, [opened]]: Parameters<Planner>): Promise<PlannedMenu> {
+async function planWindowsAlone({ draft, recipe, isos }: MenuRequest): Promise<PlannedMenu> {
   const [entry] = recipe.entries;
+  const [opened] = isos;
   if (!entry || !opened) return { sources: [] };
   const withoutLoader = await draft.at('loader', () => addWindowsAlone(draft, entry, opened));
-  return { sources: [], withoutLoader, finish: withoutLoader && (() => noteAddedFiles(draft, opened, withoutLoader)) };
+  if (!withoutLoader) return { sources: [] };
+  return {
+    sources: [],
+    withoutLoader,
+    finish: () => noteAddedFiles(draft, opened, withoutLoader),
+  };
 }
 
 async function prepareKit(
@@ -87,16 +98,16 @@ async function prepareKit(
   const settings = recipe.secureBoot;
   if (!settings || !needsKey(recipe)) return undefined;
   const kit = await draft.at('secureBoot', () => prepareSecureBoot(settings, options));
-  draft.warnings.push(...(kit?.notes ?? []).map((message) => ({ key: 'secureBoot', message })));
+  for (const message of kit?.notes ?? []) draft.warnings.push({ key: 'secureBoot', message });
   return kit;
 }
 
 /** `signedMenu` alone signs nothing, whether it is true or false. */
 function needsKey({ secureBoot = {}, entries }: Recipe): boolean {
   const { signedMenu, key, certificate, shim, signEntries } = secureBoot;
-  return (
-    signedMenu === undefined || Boolean(key || certificate || shim || signEntries || entries.some(({ sign }) => sign))
-  );
+  if (signedMenu === undefined) return true;
+  if (key || certificate || shim || signEntries) return true;
+  return entries.some(({ sign }) => sign);
 }
 
 function addLoaderReceipts(draft: ContentsDraft): void {

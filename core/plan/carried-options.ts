@@ -4,7 +4,7 @@ import type { IsoOffer } from './contents';
 
 export type EntryOptions = Pick<RecipeEntry, 'options' | 'isoOptions'>;
 
-const keyOf = (word: string): string => word.split('=', 1)[0] as string;
+const keyOf = (word: string): string => word.replace(/=.*/s, '');
 
 /** An ISO's entry, with each `isoOptions` that of this ISO, and the user's changes carried over to it. */
 export function withOptionsFor(entry: RecipeEntry, { items }: IsoOffer): RecipeEntry {

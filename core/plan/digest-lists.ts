@@ -41,7 +41,9 @@ export function digestsOf(
 ): PartitionDigests {
   if (body.form === 'empty') return { guid };
   if (body.form === 'files') return { guid, files: digests };
-  return { guid, image: { size: body.content.size, sha256: digests.get(WHOLE_IMAGE) as string } };
+  const sha256 = digests.get(WHOLE_IMAGE);
+  if (sha256 === undefined) throw new Error(`The image in partition ${guid} has not been hashed.`);
+  return { guid, image: { size: body.content.size, sha256 } };
 }
 
 /** `bootproof/PARTITIONS`, and a manifest for each partition of files. */

@@ -36,8 +36,9 @@ export async function foreseeDoubts(
     return { ...view, label: planned.body.label, files: filesOf(treeOf(planned, guidOf).files) };
   };
 
+  const bootToday = stick ? await readVolume(stick, stick.espPartition) : { guid: madeUpGuid(0), entries: [] };
   const bootVolume: VolumeView = {
-    ...(stick ? await readVolume(stick, stick.espPartition) : { guid: madeUpGuid(0), entries: [] }),
+    ...bootToday,
     name: contents.label,
     label: storedLabel(contents.label),
     files: filesOf(contents.files),
@@ -46,11 +47,14 @@ export async function foreseeDoubts(
   const isGrowing = partitions.some((planned) => !standingOf(planned));
   const ours = isGrowing ? partitions : standing.flatMap(({ planned }) => planned ?? []);
   const others = standing.filter(({ planned }) => !planned).map(({ view }) => view);
-  const view = { volumes: [bootVolume, ...ours.map(viewOf), ...others], entries: bindEntries(contents, guidOf) };
+  const volumes = [bootVolume, ...ours.map(viewOf), ...others];
+  const entries = bindEntries(contents, guidOf);
 
-  return (await doubtsAbout(view, memo)).map(({ entry, message, advice }) => {
+  const doubts = await doubtsAbout({ volumes, entries }, memo);
+  return doubts.map(({ entry, message, advice }) => {
     const index = recipe.entries.findIndex((one) => menuIdsOf(one).includes(entry));
-    return { key: index < 0 ? 'entries' : `entries[${index}]`, message: `${message} ${advice}` };
+    const key = index < 0 ? 'entries' : `entries[${index}]`;
+    return { key, message: `${message} ${advice}` };
   });
 }
 
@@ -58,13 +62,15 @@ function madeUpGuid(index: number): string {
   return index.toString(16).padStart(4, '0') + PLACEHOLDER_GUID.slice(4, -1).concat('1');
 }
 
-/** The further partitions that an update leaves on the stick, each with the planned one that it stands for. */
-async function standingVolumes(
-  stick: Stick,
-  partitions: readonly PlannedPartition[],
-): Promise<{ view: VolumeView; planned?: PlannedPartition }[]> {
+/** A further partition that an update leaves on the stick, with the planned one that it stands for. */
+interface StandingVolume {
+  view: VolumeView;
+  planned?: PlannedPartition;
+}
+
+async function standingVolumes(stick: Stick, partitions: readonly PlannedPartition[]): Promise<StandingVolume[]> {
   const record = await stick.record();
-  const standing: { view: VolumeView; planned?: PlannedPartition }[] = [];
+  const standing: StandingVolume[] = [];
   for (const partition of stick.table.partitions.slice(1)) {
     const old = record.partitions.find(({ guid }) => guid === partition.guid);
     const unpaired = partitions.filter((one) => !standing.some(({ planned }) => planned === one));
@@ -73,7 +79,8 @@ async function standingVolumes(
     // The plan has read its ISOs already.
     const isKnown = planned?.body.form === 'image';
     const { guid, name } = partition;
-    standing.push({ view: isKnown ? { guid, name, entries: [] } : await readVolume(stick, partition), planned });
+    const view = isKnown ? { guid, name, entries: [] } : await readVolume(stick, partition);
+    standing.push({ view, planned });
   }
   return standing;
 }

@@ -27,29 +27,39 @@ export async function addEntries(
   const all = isos.flatMap((opened) => (opened?.iso.kind === 'linux' ? [opened.iso] : []));
   const planned: PlannedEntry[] = [];
   for (const [index, given] of recipe.entries.entries()) {
-    const [entry, key, opened] = [{ ...given, sign: given.sign ?? signAll }, `entries[${index}]`, isos[index]];
-    if (given.sign && opened?.iso.kind === 'windows') {
-      const cause = 'The Windows boot manager is left as Microsoft signed it.';
-      draft.problems.push({ key: `${key}.sign`, ...needless('sign', cause) });
-    }
-    if (given.sign && opened && (opened.iso.kind === 'efi' || (opened.iso.kind === 'linux' && opened.iso.ownMenu))) {
-      const cause = `${opened.name} starts its own boot program, which is left as it is.`;
-      draft.problems.push({ key: `${key}.sign`, ...needless('sign', cause) });
-    }
+    const entry = { ...given, sign: given.sign ?? signAll };
+    const key = `entries[${index}]`;
+    const opened = isos[index];
+    const whyUnsigned = given.sign && opened && whyLeftUnsigned(opened);
+    if (whyUnsigned) draft.problems.push({ key: `${key}.sign`, ...needless('sign', whyUnsigned) });
+
     const made = await draft.at(`${key}.iso`, async () => {
       if (!opened) return [{ entry: await programEntry(draft, payloads, entry, key) }];
       const { iso, partition } = opened;
-      return iso.kind !== 'linux'
-        ? discEntries(entry, iso, partition)
-        : linuxEntries(draft, payloads, entry, { iso, partition, key, all });
+      if (iso.kind !== 'linux') return discEntries(entry, iso, partition);
+      return linuxEntries(draft, payloads, entry, { iso, partition, key, all });
     });
+    if (!made) {
+      planned.push(standInFor(entry));
+      continue;
+    }
     const storeKey = `${key}.persistence`;
-    const withStore =
-      made && opened && (await draft.at(storeKey, () => addStore(draft, entry, storeKey, opened, made)));
-    planned.push(...(withStore ?? made ?? [{ entry: { id: entry.id, title: entry.title ?? entry.id, initrd: [] } }]));
+    const withStore = opened && (await draft.at(storeKey, () => addStore(draft, entry, storeKey, opened, made)));
+    planned.push(...(withStore ?? made));
   }
   refuseSharedStores(draft, planned);
   return planned;
+}
+
+function whyLeftUnsigned({ name, iso }: OpenedIso): string | undefined {
+  if (iso.kind === 'windows') return 'The Windows boot manager is left as Microsoft signed it.';
+  if (iso.kind === 'linux' && !iso.ownMenu) return undefined;
+  return `${name} starts its own boot program, which is left as it is.`;
+}
+
+/** An entry with a problem keeps its place in the editor's menu. */
+function standInFor({ id, title = id }: RecipeEntry): PlannedEntry {
+  return { entry: { id, title, initrd: [] } };
 }
 
 async function programEntry(
@@ -98,12 +108,13 @@ async function programEntry(
 /** A new file must not take the place of one that a later entry keeps. */
 function reserveKeptPaths(draft: ContentsDraft, { entries, drivers = [], secureBoot }: Recipe): void {
   const signAll = secureBoot?.signEntries;
-  const unchanged = entries.flatMap((entry) => [
-    ...((entry.sign ?? signAll) ? [] : [entry.linux, entry.efi]),
-    entry.devicetree,
-    ...initrdsOf(entry),
-  ]);
-  for (const typed of [...unchanged, ...(signAll ? [] : drivers)]) {
+  const unchanged: (string | undefined)[] = signAll ? [] : [...drivers];
+  for (const entry of entries) {
+    const isSigned = entry.sign ?? signAll;
+    if (!isSigned) unchanged.push(entry.linux, entry.efi);
+    unchanged.push(entry.devicetree, ...initrdsOf(entry));
+  }
+  for (const typed of unchanged) {
     if (typed?.startsWith(STICK_PREFIX)) draft.tree.reserve(rooted(typed.slice(STICK_PREFIX.length)));
   }
 }

@@ -6,7 +6,7 @@ import type { Stick } from '../stick/stick';
 import { bindMenu, renderFurtherMenus } from './config';
 import type { StickContents } from './contents';
 import { fileOf } from './digest-lists';
-import { type GuidOf, PLACEHOLDER_GUID } from './partitions';
+import { PLACEHOLDER_GUID, provisionalGuid } from './partitions';
 
 const HEADINGS: Record<Forecast['outcome'], string> = {
   boots: 'Boots on a stock PC, with Secure Boot on',
@@ -26,8 +26,7 @@ export interface PlannedForecast {
 
 /** What Secure Boot will make of a stick that is not written yet. */
 export async function forecastContents(contents: StickContents, stick?: Stick): Promise<PlannedForecast> {
-  const guidOf: GuidOf = ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID;
-  const menu = bindMenu(contents, guidOf, PLACEHOLDER_GUID);
+  const menu = bindMenu(contents, provisionalGuid, PLACEHOLDER_GUID);
   const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : menu.entries;
   const all = [...contents.files, ...renderFurtherMenus(contents, menu).map(fileOf)];
   const files = new Map(all.map(({ path, content }) => [path.toLowerCase(), content]));
@@ -43,13 +42,11 @@ export async function forecastContents(contents: StickContents, stick?: Stick): 
   const refusedEntries = forecasts.filter(({ subject, outcome }) => subject === 'entry' && outcome === 'refused');
   const isSummarised = (id: string): boolean => refusedEntries.some((entry) => id === `secure-boot:entry:${entry.id}`);
   const doubts = checks.filter(({ id, status }) => status === 'warn' && !isSummarised(id));
+  const hindered = forecasts.filter(({ outcome }) => outcome !== 'boots');
   return {
     forecasts,
     summary: summaryOf(forecasts, entries),
-    obstacles: summaryOf(
-      forecasts.filter(({ outcome }) => outcome !== 'boots'),
-      entries,
-    ),
+    obstacles: summaryOf(hindered, entries),
     doubts: doubts.map(({ message, advice }) => `${message} ${advice}`),
   };
 }
@@ -66,9 +63,8 @@ export function programInPartition(
 }
 
 function summaryOf(forecasts: readonly Forecast[], entries: readonly BootEntry[]): string[] {
-  const outcomes = new Map(
-    forecasts.filter(({ subject }) => subject === 'entry').map(({ id, outcome }) => [id, outcome]),
-  );
+  const ofEntries = forecasts.filter(({ subject }) => subject === 'entry');
+  const outcomes = new Map(ofEntries.map(({ id, outcome }) => [id, outcome]));
   return Object.entries(HEADINGS).flatMap(([outcome, heading]) => {
     const titles = entries.filter(({ id }) => outcomes.get(id) === outcome).map(({ id, title = id }) => `"${title}"`);
     return titles.length > 0 ? `${heading}: ${titles.join(', ')}` : [];

@@ -1,15 +1,18 @@
 import { Refusal } from '../base/errors';
 import type { Watcher } from '../base/progress';
-import { parseSize } from '../base/sizes';
+import { bytesOf } from '../base/sizes';
 import type { InitrdMemo } from '../doubts/initrds';
+import type { BootSettings } from '../formats/boot-config/model';
 import type { LoadedRecipe } from '../recipe/load';
 import { lookAlikeWarnings } from '../recipe/look-alikes';
 import { RecipeError } from '../recipe/problems';
 import { parseRecipe } from '../recipe/rules';
 import { DEFAULTS, type Recipe } from '../recipe/schema';
 import { refuseSigningKeyIn } from '../secure-boot/key-guard';
+import type { SecureBootKit } from '../secure-boot/prepare';
 import { isOwnPath } from '../stick/paths';
 import type { Stick } from '../stick/stick';
+import type { PlannedMenu } from './boot-menu';
 import { planBootMenu } from './boot-menu';
 import { checkConfig } from './config';
 import type { StickContents } from './contents';
@@ -51,72 +54,106 @@ export async function draftContents(loaded: LoadedRecipe, options: GatherOptions
   const draft = new ContentsDraft(loaded, options.stick, options.watcher);
   draft.warnings.push(...lookAlikeWarnings(loaded.recipe));
 
-  const opened: (OpenedIso | undefined)[] = [];
-  for (const [index, entry] of loaded.recipe.entries.entries()) {
-    const [typed, key] = [entry.iso, `entries[${index}].iso`];
-    opened.push(typed === undefined ? undefined : await draft.at(key, () => openIso(draft, entry, typed, key)));
-  }
-  const recipe = await fitToIsos(draft, loaded.recipe, opened);
+  const opened = await openIsos(draft, loaded.recipe);
   const isos = opened.filter((iso) => iso !== undefined);
-  if (recipe.loader !== false) draft.partitions.push(...partitionsInOrder(recipe, opened));
-  const linuxIsos = isos.flatMap(({ name, iso }) => (iso.kind === 'linux' ? [{ name, iso }] : []));
+  const recipe = await fitToIsos(draft, loaded.recipe, opened);
+  const hasLoader = recipe.loader !== false;
+  if (hasLoader) draft.partitions.push(...partitionsInOrder(recipe, opened));
 
-  const shimSources = linuxIsos.map(({ name, iso }) => ({ name, find: (path: string) => iso.find(path) }));
-  const locate = (typed: string): string => locateOnHost(typed, loaded).path;
-  const menu = await planBootMenu(draft, recipe, isos, {
-    ...options,
-    baseDir: loaded.baseDir,
-    locate,
-    isos: shimSources,
-  });
-  const { kit, withoutLoader } = menu;
+  const menu = await beginMenu(draft, { ...loaded, recipe }, isos, options);
   await addFiles(draft, recipe);
-  const planned = recipe.loader === false ? [] : await addEntries(draft, recipe, opened, kit);
-  const entries = (await draft.at('entries', () => keepStartedFiles(draft, recipe, planned))) ?? planned;
+  const planned = hasLoader ? await addEntries(draft, recipe, opened, menu.kit) : [];
+  const withKeptFiles = await draft.at('entries', () => keepStartedFiles(draft, recipe, planned));
+  const entries = withKeptFiles ?? planned;
   await addWindowsFiles(draft, recipe, opened);
   await addDataPartition(draft, recipe);
   await menu.finish?.(entries);
-  const copied = draft.partitions.flatMap(({ body }) => (body.form === 'files' && body.copied) || []);
-  const allFiles = [...draft.tree.files, ...copied];
-  await draft.at('files', () => (kit ? kit.refuseKeyIn(allFiles) : refuseSigningKeyIn(allFiles)));
+  await draft.at('files', () => refuseKeyAmongFiles(draft, menu.kit));
+
+  const { espSize } = recipe;
+  const espBytes = espSize === undefined ? undefined : await draft.at('espSize', () => bytesOf(espSize));
+  const sources = [...draft.sources.hostPaths, ...menu.sources];
+  if (loaded.file) sources.push(loaded.file);
 
   const contents: StickContents = {
     recipe,
     label: recipe.label ?? DEFAULTS.label,
-    settings: {
-      timeout: recipe.timeout ?? DEFAULTS.timeout,
-      default: recipe.default,
-      editor: recipe.editor ?? DEFAULTS.editor,
-      receipts: recipe.receipts ?? DEFAULTS.receipts,
-    },
+    settings: settingsOf(recipe),
     entries,
     files: draft.tree.files,
     directories: draft.tree.directories,
     partitions: draft.partitions,
     furtherMenus: draft.furtherMenus,
-    espSize: await draft.at('espSize', () =>
-      typeof recipe.espSize === 'string' ? parseSize(recipe.espSize) : recipe.espSize,
-    ),
-    withoutLoader,
+    espSize: espBytes,
+    withoutLoader: menu.withoutLoader,
     downloads: isos.flatMap(({ download }) => download ?? []),
     offers: isos.map(offerOf),
-    sources: [...draft.sources.hostPaths, ...menu.sources, ...(loaded.file ? [loaded.file] : [])],
-    saveKey: kit?.saveKey,
+    sources,
+    saveKey: menu.kit?.saveKey,
     problems: draft.problems,
     warnings: draft.warnings,
   };
   if (draft.problems.length === 0) await draft.at('entries', () => checkConfig(contents));
   const memo = options.preview ? EDITORS_INITRDS : undefined;
-  await draft.at('entries', async () => {
-    draft.warnings.push(...(await foreseeDoubts(contents, isos, { stick: draft.stick, memo })));
-  });
+  const doubts = await draft.at('entries', () => foreseeDoubts(contents, isos, { stick: draft.stick, memo }));
+  draft.warnings.push(...(doubts ?? []));
   return contents;
+}
+
+/** One for each entry: undefined if it names no ISO, or one that cannot be used. */
+async function openIsos(draft: ContentsDraft, { entries }: Recipe): Promise<(OpenedIso | undefined)[]> {
+  const opened: (OpenedIso | undefined)[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const typed = entry.iso;
+    const key = `entries[${index}].iso`;
+    if (typed === undefined) opened.push(undefined);
+    else opened.push(await draft.at(key, () => openIso(draft, entry, typed, key)));
+  }
+  return opened;
+}
+
+function beginMenu(
+  draft: ContentsDraft,
+  loaded: LoadedRecipe,
+  isos: readonly OpenedIso[],
+  options: GatherOptions,
+): Promise<PlannedMenu> {
+  const shimSources = isos.flatMap(({ name, iso }) => {
+    if (iso.kind !== 'linux') return [];
+    return { name, find: (path: string) => iso.find(path) };
+  });
+  return planBootMenu({
+    draft,
+    recipe: loaded.recipe,
+    isos,
+    options: {
+      ...options,
+      baseDir: loaded.baseDir,
+      locate: (typed) => locateOnHost(typed, loaded).path,
+      isos: shimSources,
+    },
+  });
+}
+
+function settingsOf(recipe: Recipe): BootSettings {
+  return {
+    timeout: recipe.timeout ?? DEFAULTS.timeout,
+    default: recipe.default,
+    editor: recipe.editor ?? DEFAULTS.editor,
+    receipts: recipe.receipts ?? DEFAULTS.receipts,
+  };
+}
+
+function refuseKeyAmongFiles(draft: ContentsDraft, kit: SecureBootKit | undefined): Promise<void> {
+  const onPartitions = draft.partitions.flatMap(({ body }) => (body.form === 'files' ? (body.copied ?? []) : []));
+  const files = [...draft.tree.files, ...onPartitions];
+  return kit ? kit.refuseKeyIn(files) : refuseSigningKeyIn(files);
 }
 
 async function addFiles(draft: ContentsDraft, { files = [] }: Recipe): Promise<void> {
   const refuseOwn = (path: string): void => {
-    if (isOwnPath(path))
-      throw new Refusal(`${path} belongs to Bootproof and cannot be replaced. Choose another place.`);
+    if (!isOwnPath(path)) return;
+    throw new Refusal(`${path} belongs to Bootproof and cannot be replaced. Choose another place.`);
   };
   for (const [index, { from, to }] of files.entries()) {
     await draft.at(`files[${index}].from`, () =>

@@ -46,16 +46,24 @@ export function partitionsInOrder(recipe: Recipe, opened: readonly (OpenedIso | 
     const found = opened[index];
     if (!found) return [];
     const { iso, partition } = found;
-    const takesFirst = ({ linux, options }: IsoItem): boolean =>
-      iso.kind === 'linux' && Boolean(linux && traitsOf(familyOf(linux.path, options, iso.marks)).takesFirst);
-    return [{ partition, isFirst: iso.kind === 'linux' && chosenItems(entry, iso).some(takesFirst) }];
+    const isFirst = iso.kind === 'linux' && takesFirstPartition(entry, iso);
+    return [{ partition, isFirst }];
   });
   return ranked.sort((a, b) => Number(b.isFirst) - Number(a.isFirst)).map(({ partition }) => partition);
 }
 
+function takesFirstPartition(entry: RecipeEntry, iso: LinuxIso): boolean {
+  return chosenItems(entry, iso).some(({ linux, options }) => {
+    if (!linux) return false;
+    const family = familyOf(linux.path, options, iso.marks);
+    return traitsOf(family).takesFirst;
+  });
+}
+
 /** The items that an entry has its ISO start, with the options that they get. */
 function chosenItems({ options, menu = [] }: RecipeEntry, { items, ownMenu }: LinuxIso): IsoItem[] {
-  return [{ item: items[ownMenu ? 1 : 0]?.id, options }, ...menu].flatMap((choice) => {
+  const main = { item: items[ownMenu ? 1 : 0]?.id, options };
+  return [main, ...menu].flatMap((choice) => {
     const item = items.find(({ id }) => id === choice.item);
     return item ? [{ ...item, options: choice.options ?? item.options }] : [];
   });
@@ -79,17 +87,16 @@ export async function linuxEntries(
     item: IsoItem,
     edits: Pick<RecipeEntry, 'title' | 'options' | 'version'>,
   ): Promise<PlannedEntry> => {
-    const { path, architecture } = await payloads.program(
-      entry.id,
-      sourceOf((item.linux ?? item.efi) as VolumeFile),
-      entry,
-    );
+    const program = item.linux ?? item.efi;
+    if (!program) throw new Error(`The item "${item.id}" starts nothing.`);
+    const { path, architecture } = await payloads.program(entry.id, sourceOf(program), entry);
+    const programKey = item.linux ? 'linux' : 'efi';
     const options = edits.options ?? item.options;
     const planned: BootEntry = {
       id,
       title: edits.title ?? item.stickTitle,
       version: edits.version,
-      ...(item.linux ? { linux: path } : { efi: path }),
+      [programKey]: path,
       initrd: item.initrd.map((initrd) => payloads.data(entry.id, sourceOf(initrd))),
       options,
       architecture,
@@ -103,11 +110,13 @@ export async function linuxEntries(
   };
 
   const { ownMenu } = iso;
-  const main = iso.items[0] as IsoItem;
-  const offered = ownMenu ? iso.items.slice(1) : iso.items;
-  const planned = [
-    ownMenu ? ownMenuEntry(draft, entry, { item: main, ownMenu, partition, key }) : await plan(entry.id, main, entry),
-  ];
+  const [main, ...further] = iso.items;
+  if (!main) throw new Error('An ISO without items has no entries.');
+  const offered = ownMenu ? further : iso.items;
+  const planned: PlannedEntry[] = [];
+  if (ownMenu) planned.push(ownMenuEntry(draft, entry, { item: main, ownMenu, partition, key }));
+  else planned.push(await plan(entry.id, main, entry));
+
   for (const [index, choice] of (entry.menu ?? []).entries()) {
     await draft.at(`${key}.menu[${index}].item`, async () => {
       const ids = offered.map(({ id }) => id);

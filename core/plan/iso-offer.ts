@@ -6,10 +6,7 @@ import type { OpenedIso } from './open-iso';
 import { schemeOf } from './persistence';
 
 export function offerOf({ name, size, iso, partition, download }: OpenedIso): IsoOffer {
-  const items =
-    iso.kind === 'linux'
-      ? iso.items.map(({ id, stickTitle, options, architecture }) => ({ id, title: stickTitle, options, architecture }))
-      : iso.bootFiles.map(({ architecture }) => ({ id: architecture, title: iso.title, options: '', architecture }));
+  const items = itemsOf(iso);
   const leftOut = iso.kind === 'linux' ? iso.leftOut : [];
   const checksum = download && forecastCheck(download);
   const canPersist = iso.kind === 'linux' && schemeOf(iso, iso.items[0]) !== undefined;
@@ -29,6 +26,19 @@ export function offerOf({ name, size, iso, partition, download }: OpenedIso): Is
     answerFile,
     checksum,
   };
+}
+
+function itemsOf(iso: Iso): IsoOffer['items'] {
+  if (iso.kind === 'linux') {
+    return iso.items.map(({ id, stickTitle, options, architecture }) => ({
+      id,
+      title: stickTitle,
+      options,
+      architecture,
+    }));
+  }
+  const { title } = iso;
+  return iso.bootFiles.map(({ architecture }) => ({ id: architecture, title, options: '', architecture }));
 }
 
 function ownMenuChoice(iso: Iso): IsoOffer['ownMenu'] {

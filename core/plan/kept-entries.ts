@@ -38,15 +38,18 @@ export async function keepStartedFiles(
     for (const file of files) if (!tree.find(file.path)) tree.add(file, true);
     // An item that is ticked now shares them.
     const own = filesOf(entry);
-    if (own.length === files.length)
-      for (const [index, path] of own.entries()) places.set(path, (files[index] as EspFile).path);
+    if (own.length !== files.length) continue;
+    for (const [index, path] of own.entries()) places.set(path, files[index]?.path ?? path);
   }
   const placeOf = (path: string): string => {
     const file = unplaced.get(path);
     if (file && !places.has(path)) places.set(path, tree.addUnder(...splitPath(path), file.content, true));
     return places.get(path) ?? path;
   };
-  return planned.map((one) => withFilesOf(kept.get(one)?.old ?? withPaths(one.entry, placeOf), one));
+  return planned.map((one) => {
+    const placed = kept.get(one)?.old ?? withPaths(one.entry, placeOf);
+    return withFilesOf(placed, one);
+  });
 }
 
 /** The ids of the entries that start the same item of the same partition as before, and are not to be signed. */
@@ -75,5 +78,8 @@ async function startedFiles(stick: Stick, entry: BootEntry): Promise<EspFile[] |
 function withFilesOf({ linux, efi, initrd, devicetree }: BootEntry, planned: PlannedEntry): PlannedEntry {
   const paths = { linux, efi, initrd, devicetree };
   const { entry, bind } = planned;
-  return { ...planned, entry: { ...entry, ...paths }, bind: bind && ((guidOf) => ({ ...bind(guidOf), ...paths })) };
+  return {
+    entry: { ...entry, ...paths },
+    bind: bind && ((guidOf) => ({ ...bind(guidOf), ...paths })),
+  };
 }

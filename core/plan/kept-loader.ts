@@ -1,6 +1,6 @@
 import { ARCHITECTURES } from '../base/architecture';
 import { CERTIFICATE_PATH } from '../base/enrolment-steps';
-import { FormatError } from '../base/errors';
+import { unlessDamaged } from '../base/errors';
 import { type Content, withContent } from '../disk/content';
 import { readCertificateTable } from '../formats/pe/authenticode';
 import { type PeImage, readImage } from '../formats/pe/image';
@@ -19,7 +19,8 @@ export const LOADER_PATHS = [
 /** A recipe without a key cannot sign, so a stick whose loader is signed keeps it. Undefined for any other. */
 export async function keptLoader(stick: Stick | undefined): Promise<EspFile[] | undefined> {
   // The signed menu's shim and GRUB are of no use without their script.
-  if (!stick || (await stick.find(SIGNED_RECEIPTS_PATH)) || !(await hasSignedLoader(stick))) return undefined;
+  if (!stick || (await stick.find(SIGNED_RECEIPTS_PATH))) return undefined;
+  if (!(await hasSignedLoader(stick))) return undefined;
   const files: EspFile[] = [];
   for (const path of LOADER_PATHS) {
     const content = await stick.find(path);
@@ -47,10 +48,6 @@ export async function withProgram<T>(
   program: Content | undefined,
   use: (image: PeImage) => Promise<T>,
 ): Promise<T | undefined> {
-  try {
-    return program && (await withContent(program, async (source) => use(await readImage(source))));
-  } catch (error) {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  }
+  if (!program) return undefined;
+  return unlessDamaged(withContent(program, async (source) => use(await readImage(source))));
 }

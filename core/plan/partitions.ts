@@ -8,7 +8,7 @@ import { PARTITION_ALIGNMENT_BYTES as ALIGNMENT, type Partition, PartitionType }
 import { RecipeError } from '../recipe/problems';
 import { layOutFatPartition } from '../stick/fat-partition';
 import type { FileSystem } from '../stick/file-systems';
-import { fileSystemOf, forbidsEsp, kindOf, type PartitionKind } from '../stick/partition-kinds';
+import { fileSystemOf, forbidsEsp, kindOf } from '../stick/partition-kinds';
 import type { PartitionRecord } from '../stick/record';
 import type { EspFile } from './esp-tree';
 
@@ -57,6 +57,9 @@ export interface EmptyBody {
 
 /** GUIDs differ from stick to stick, so whatever names a partition is made late, with this. */
 export type GuidOf = (partition: PlannedPartition) => string;
+
+/** For a look at a plan before its stick is made. */
+export const provisionalGuid: GuidOf = ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID;
 
 export function takesTheRest({ body }: PlannedPartition): boolean {
   return body.form === 'empty' && body.size === undefined;
@@ -108,15 +111,18 @@ export function layOutPartition(
 ): { partition: Partition; extents: Extent[] } {
   const { body } = planned;
   const record = recordOf(planned, guidOf);
-  const { type } = kindOf(record) as PartitionKind;
-  const partition: Partition = { ...range, type, guid: record.guid, name: record.name };
+  const kind = kindOf(record);
+  if (!kind) throw new Error(`A partition of kind "${record.kind}" cannot be laid out.`);
+  const partition: Partition = { ...range, type: kind.type, guid: record.guid, name: record.name };
 
   if (body.form === 'empty') {
-    return { partition, extents: fileSystemFor(planned).layOut(record, partition, geometry, clock) };
+    const extents = fileSystemFor(planned).layOut(record, partition, geometry, clock);
+    return { partition, extents };
   }
   if (body.form === 'files') {
     const tree = treeOf(planned, guidOf);
-    return { partition, extents: layOutFatPartition(tree, partition, body.label, geometry, clock) };
+    const extents = layOutFatPartition(tree, partition, body.label, geometry, clock);
+    return { partition, extents };
   }
   return { partition, extents: layOutImage(body.content, range, geometry) };
 }

@@ -32,8 +32,9 @@ export class Payloads {
   ): Promise<{ path: string; architecture: string }> {
     const source = await unpacked(given);
     const { kind, architecture } = await readProgram(source);
-    if (kind === 'driver')
+    if (kind === 'driver') {
       throw new Refusal(explain('driver-as-entry', `${source.name} is a driver, not a program.`, ['as-driver']));
+    }
     if (wanted.architecture && wanted.architecture !== architecture) {
       throw new Refusal(
         needless('architecture', `${source.name} is for ${architecture}, and the entry says ${wanted.architecture}.`),
@@ -41,7 +42,10 @@ export class Payloads {
     }
     const kit = wanted.sign ? this.kit : undefined;
     const copied = this.copyOf(source);
-    if (!copied) return { path: this.data(entryId, kit ? await signed(source, kit) : source), architecture };
+    if (!copied) {
+      const final = kit ? await signed(source, kit) : source;
+      return { path: this.data(entryId, final), architecture };
+    }
     if (kit) {
       this.tree.remove(copied.path);
       this.tree.add({ path: copied.path, content: await kit.sign(copied.content) }, true);
@@ -71,10 +75,11 @@ export class Payloads {
     const { kind } = await readProgram(source);
     if (kind !== 'driver') throw new Refusal(`${source.name} is a program, not a driver. Make it an entry.`);
     const name = /\.efi$/i.test(source.name) ? source.name : `${source.name}.efi`;
-    const inPlace = source.stickPath?.toLowerCase() === `${DRIVERS_FOLDER}/${name}`.toLowerCase();
-    if (sign && this.kit) this.tree.addUnder(DRIVERS_FOLDER, name, await this.kit.sign(source.content));
-    else if (inPlace) this.keep(source.stickPath as string, source.content);
-    else this.tree.addUnder(DRIVERS_FOLDER, name, source.content);
+    const { stickPath, content } = source;
+    const isInPlace = stickPath?.toLowerCase() === `${DRIVERS_FOLDER}/${name}`.toLowerCase();
+    if (sign && this.kit) this.tree.addUnder(DRIVERS_FOLDER, name, await this.kit.sign(content));
+    else if (stickPath && isInPlace) this.keep(stickPath, content);
+    else this.tree.addUnder(DRIVERS_FOLDER, name, content);
   }
 
   data(entryId: string, { stickPath, identity, name, content }: Source): string {

@@ -35,8 +35,9 @@ export function addStore(
 ): PlannedEntry[] {
   const [main, ...further] = planned;
   if (persistence === undefined || !main) return [...planned];
-  const scheme = iso.kind === 'linux' ? schemeOf(iso, iso.items[0], options) : undefined;
-  if (iso.kind !== 'linux' || !scheme) {
+  const mainItem = iso.kind === 'linux' ? iso.items[0] : undefined;
+  const scheme = iso.kind === 'linux' ? schemeOf(iso, mainItem, options) : undefined;
+  if (iso.kind !== 'linux' || !mainItem || !scheme) {
     throw new Refusal(
       needless(
         'persistence',
@@ -87,7 +88,7 @@ export function addStore(
 
   // The menu cuts long titles short, so the difference comes first.
   const fresh = { id: idOfFreshStart(id), title: `Without persistence: ${main.entry.title}` };
-  partition.record.entries.push({ id: fresh.id, item: (iso.items[0] as IsoItem).id });
+  partition.record.entries.push({ id: fresh.id, item: mainItem.id });
   return [
     persistent(main),
     changed(main, () => withoutStore, fresh),

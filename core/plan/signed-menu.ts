@@ -66,9 +66,12 @@ export async function addSignedMenu(
   const levels = used
     .filter(({ from }) => from !== ON_THE_STICK)
     .map(({ from, shim }) => ({ from, level: shim.program.shim.sbatLevel }));
-  draft.warnings.push(...sbatNote(levels).map((message) => ({ key: 'secureBoot', message })));
+  for (const message of sbatNote(levels)) draft.warnings.push({ key: 'secureBoot', message });
   warnOfOptions(draft, planned, sections);
-  draft.furtherMenus.push((menu) => [{ path: SIGNED_MENU_PATH, bytes: Buffer.from(render(draft, menu, sections)) }]);
+  draft.furtherMenus.push((menu) => {
+    const script = render(draft, menu, sections);
+    return [{ path: SIGNED_MENU_PATH, bytes: Buffer.from(script) }];
+  });
 }
 
 async function addSection(
@@ -82,7 +85,8 @@ async function addSection(
   const routes = new Map<string, Route>();
   const keyManager = isSigned ? await addKeyManager(draft, front, offers) : undefined;
   for (const { id, program } of passengers) {
-    const ride = rides.get(id) as Ride;
+    const ride = rides.get(id);
+    if (!ride) throw new Error(`No shim and GRUB were chosen for "${id}".`);
     const route: Route = { unified: program.unified, note: noteOn(ride, keyManager) };
     routes.set(id, route);
     if (ride.pair === front) continue;

@@ -7,6 +7,7 @@ import { PARTITION_ALIGNMENT_BYTES as ALIGNMENT, MAX_PARTITIONS, usableRange } f
 import { RecipeError } from '../recipe/problems';
 import { MAX_FAT_BYTES } from '../stick/fat-partition';
 import type { StickContents } from './contents';
+import type { PlannedPartition } from './partitions';
 import { LEAST_ROOM_BYTES, leastSize, sizeWithin, takesTheRest } from './partitions';
 
 /** Each ISO that is added later puts 100 to 250 MB of kernel and initrd on the boot volume. */
@@ -22,7 +23,7 @@ const TABLES_BYTES = 2 * ALIGNMENT;
 
 export interface Space {
   esp: number;
-  partitions: number[];
+  partitions: { planned: PlannedPartition; size: number }[];
 }
 
 /** Without a size, an image is as small as is practical. */
@@ -62,25 +63,26 @@ export function shareSpace(contents: StickContents, tree: FatTree, geometry: Geo
     );
   }
 
-  let growth = 0;
-  if (contents.espSize === undefined) {
-    const share = geometry.size * SMALL_DRIVE_SHARE;
-    const wanted = Math.max(Math.min(ORDINARY_ESP_BYTES, share), space.esp + Math.min(ORDINARY_ROOM_BYTES, share));
-    growth = roundDown(
-      Math.min(wanted, space.esp + (contents.partitions.some(takesTheRest) ? spare / 2 : spare), MAX_FAT_BYTES) -
-        space.esp,
-      ALIGNMENT,
-    );
-  }
+  const growth = growthOfEsp(contents, space.esp, spare, geometry.size);
   let rest = spare - growth;
-  const partitions = contents.partitions.map((planned, index) => {
-    const least = space.partitions[index] as number;
-    if (!takesTheRest(planned)) return least;
-    const size = sizeWithin(planned, least + rest, sectorSize);
+  const partitions = space.partitions.map(({ planned, size: least }) => {
+    const size = takesTheRest(planned) ? sizeWithin(planned, least + rest, sectorSize) : least;
     rest -= size - least;
-    return size;
+    return { planned, size };
   });
   return { esp: space.esp + growth, partitions };
+}
+
+/** How much of the spare space the boot volume takes, for what is added later. */
+function growthOfEsp(contents: StickContents, least: number, spare: number, diskSize: number): number {
+  if (contents.espSize !== undefined) return 0;
+  const share = diskSize * SMALL_DRIVE_SHARE;
+  const ordinary = Math.min(ORDINARY_ESP_BYTES, share);
+  const withRoom = least + Math.min(ORDINARY_ROOM_BYTES, share);
+  const wanted = Math.max(ordinary, withRoom);
+  const available = contents.partitions.some(takesTheRest) ? spare / 2 : spare;
+  const size = Math.min(wanted, least + available, MAX_FAT_BYTES);
+  return roundDown(size - least, ALIGNMENT);
 }
 
 /** `count` includes the boot volume. */
@@ -95,7 +97,7 @@ function leastSpace({ espSize, partitions }: StickContents, tree: FatTree, secto
   const smallest = roundUp(smallestFatSize(tree, sectorSize), ALIGNMENT);
   return {
     esp: espSize === undefined ? smallest : chosenEspSize(espSize, smallest),
-    partitions: partitions.map((planned) => leastSize(planned, sectorSize)),
+    partitions: partitions.map((planned) => ({ planned, size: leastSize(planned, sectorSize) })),
   };
 }
 
@@ -112,5 +114,5 @@ function chosenEspSize(wanted: number, smallest: number): number {
 }
 
 function totalOf({ esp, partitions }: Space): number {
-  return esp + sum(partitions);
+  return esp + sum(partitions.map(({ size }) => size));
 }

@@ -52,9 +52,15 @@ function recordedRecipe(contents: StickContents, menu: BoundMenu): Recipe {
   return asJson({
     ...recipe,
     entries,
-    data: data ? { label: DEFAULTS.dataLabel, ...(data === true ? {} : data) } : undefined,
+    data: recordedData(data),
     secureBoot: secureBoot && recordedSecureBoot(secureBoot),
   });
+}
+
+function recordedData(data: Recipe['data']): Recipe['data'] {
+  if (!data) return undefined;
+  const given = data === true ? {} : data;
+  return { label: DEFAULTS.dataLabel, ...given };
 }
 
 /** The digest is that of a download, and would refuse the next release. */

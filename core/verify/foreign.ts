@@ -1,5 +1,5 @@
 import type { Check } from '../base/check';
-import { FormatError } from '../base/errors';
+import { unlessDamaged } from '../base/errors';
 import type { Disk } from '../disk/disk';
 import { describePartitions, identifyVolume } from '../stick/partitions';
 import { OWN_FOLDER } from '../stick/paths';
@@ -14,8 +14,9 @@ export const NOTHING_TO_READ_BACK: Check = {
 
 /** One failed check for a disk that is plainly someone else's, where a list of faults would only alarm. */
 export async function checkForeign(disk: Disk): Promise<Check | undefined> {
-  if (await hasOwnFolder(disk)) return undefined;
-  const { format } = (await identifyVolume(disk)) ?? (await describePartitions(disk))?.partitions[0] ?? {};
+  if (await mayHaveOwnFolder(disk)) return undefined;
+  const firstVolume = (await identifyVolume(disk)) ?? (await describePartitions(disk))?.partitions[0];
+  const format = firstVolume?.format;
   if (format === undefined || format === 'cut short') return undefined;
   return {
     id: 'format',
@@ -26,14 +27,10 @@ export async function checkForeign(disk: Disk): Promise<Check | undefined> {
   };
 }
 
-async function hasOwnFolder(disk: Disk): Promise<boolean> {
-  let stick: Stick | undefined;
-  try {
-    stick = await Stick.open(disk);
-    return (await stick.esp.find(OWN_FOLDER)) !== undefined;
-  } catch (error) {
-    if (!(error instanceof FormatError)) throw error;
-    // A root folder that cannot be read may well be ours.
-    return stick !== undefined;
-  }
+async function mayHaveOwnFolder(disk: Disk): Promise<boolean> {
+  const stick = await unlessDamaged(Stick.open(disk));
+  if (!stick) return false;
+  const isAbsent = await unlessDamaged(stick.esp.find(OWN_FOLDER).then((found) => !found));
+  // A root folder that cannot be read may well be ours.
+  return isAbsent !== true;
 }

@@ -116,6 +116,8 @@ export function withVerdict({ ok, target, ...rest }: UnjudgedReport): Report {
   return Object.assign({ ok, target, verdict }, rest, { verdict });
 }
 
+export const NOT_READ_BACK: Check = { id: 'read-back', status: 'skipped', message: 'Written, but not read back.' };
+
 /** A report with no level but read-back, whose checks the caller has made itself. */
 export function reportOf(target: string, checks: Check[]): Report {
   const readBackStatus = worstOf(checks);
@@ -133,5 +135,5 @@ export function reportOf(target: string, checks: Check[]): Report {
 }
 
 export function unverifiedReport(target: string): Report {
-  return reportOf(target, [{ id: 'read-back', status: 'skipped', message: 'Written, but not read back.' }]);
+  return reportOf(target, [{ ...NOT_READ_BACK }]);
 }
