@@ -128,7 +128,7 @@ export class Sources {
         throw new Refusal(`${folder} takes the recipe past ${MAX_FOLDER_ITEMS} files.`);
       const path = folder + sep + onHost;
       // A desktop rewrites such files as soon as it shows the stick.
-      if (isLitter(posix.join(destination, name))) continue;
+      if (isLitter(`${destination === '/' ? '' : destination}/${name}`)) continue;
       const stats = reading(path, () => hostFs.statSync(path));
       const place = joinStickPath(destination, name);
       if (isLink) this.hostPaths.add(path);

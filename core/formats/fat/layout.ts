@@ -55,8 +55,9 @@ export function fatSpace(tree: FatTree, volume: Geometry): { usedBytes: number; 
 
 /**
  * Every byte that makes a FAT32 volume of any old contents, as ascending extents: the boot record, both
- * FATs, all folders, then the files, each in one piece and in the order given. Each file has an extent
- * with its path, also an empty one. FATs and folders are generated when they are read.
+ * FATs, the root, the files, then the other folders, each in one piece and in the order given. Each file
+ * has an extent with its path, also an empty one. FATs and folders are generated when they are read, and
+ * folders come last so that a stick is busy with files meanwhile.
  */
 export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
   const folders = foldersOf(tree);
@@ -73,9 +74,21 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
     starts[chain + 1] = (starts[chain] as number) + Math.ceil(size / geometry.clusterSize);
   }
   const firstFree = starts.at(-1) as number;
-  const folderClusters = new Map(folders.map((folder, chain) => [folder, starts[chain] as number]));
-  const clusterOf = (child: Folder | number): number =>
-    (typeof child === 'number' ? starts[folders.length + child] : folderClusters.get(child)) as number;
+  const chainsOfFolders = new Map(
+    folders.map((folder, index) => [folder, folder.parent ? tree.files.length + index : 0]),
+  );
+  const clusterOf = (child: Folder | number): number => {
+    const chain = typeof child === 'number' ? 1 + child : chainsOfFolders.get(child);
+    return starts[chain as number] as number;
+  };
+  const folderExtents = folders.map((folder): Extent => {
+    const size = roundUp(folder.slots * SLOT_BYTES, geometry.clusterSize);
+    const open: Content['open'] = async () => ({
+      ...sourceOfBytes(encodeFolder(Buffer.alloc(size), folder, tree, format, clusterOf)),
+      close: async () => {},
+    });
+    return { offset: clusterOffset(geometry, clusterOf(folder)), content: { name: `${folder.path}/`, size, open } };
+  });
 
   const bootRecord = bootRecordOf(geometry, format, firstFree);
   const fat = fatContent(starts, geometry);
@@ -88,24 +101,21 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
       { offset, content: fat },
       ...zerosUpTo(offset + geometry.fatSize, offset + fat.size),
     ]),
-    ...folders.map((folder) => {
-      const size = roundUp(folder.slots * SLOT_BYTES, geometry.clusterSize);
-      const open: Content['open'] = async () => ({
-        ...sourceOfBytes(encodeFolder(Buffer.alloc(size), folder, tree, format, clusterOf)),
-        close: async () => {},
-      });
-      return { offset: clusterOffset(geometry, clusterOf(folder)), content: { name: `${folder.path}/`, size, open } };
-    }),
+    ...folderExtents.slice(0, 1),
     ...tree.files.map(({ path, content }, file) => ({
       offset: clusterOffset(geometry, clusterOf(file)),
       content,
       path,
     })),
+    ...folderExtents.slice(1),
   ];
 }
 
+/** In their order on the volume: the root, the files, the other folders. */
 function chainSizes(tree: FatTree, folders: readonly Folder[]): number[] {
-  return [...folders.map(({ slots }) => slots * SLOT_BYTES), ...tree.files.map(({ content }) => content.size)];
+  const ofFolders = folders.map(({ slots }) => slots * SLOT_BYTES);
+  const ofFiles = tree.files.map(({ content }) => content.size);
+  return ofFolders.slice(0, 1).concat(ofFiles, ofFolders.slice(1));
 }
 
 function clustersFor(sizes: readonly number[], clusterSize: number): number {

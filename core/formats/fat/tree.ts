@@ -5,10 +5,10 @@ import { DOT_SLOTS, slotsFor } from './directory';
 import { foldName, MAX_FILE_BYTES, nameProblem } from './names';
 import { MAX_DIRECTORY_SLOTS } from './structures';
 
-/** What a volume is to hold. A file's folders need not be listed. */
+/** What a volume is to hold. A file's folders need not be listed. It must not change once it has been measured. */
 export interface FatTree {
-  files: readonly VolumeFile[];
-  directories?: readonly string[];
+  readonly files: readonly VolumeFile[];
+  readonly directories?: readonly string[];
 }
 
 export interface Folder {
@@ -29,13 +29,15 @@ export function splitPath(path: string): [folder: string, name: string] {
 export function foldersAbove(paths: readonly string[]): string[] {
   const folders = new Set<string>();
   for (const path of paths) {
-    let [folder] = splitPath(path);
-    while (folder !== '' && !folders.has(folder)) {
+    for (let folder = parentOf(path); folder !== '' && !folders.has(folder); folder = parentOf(folder)) {
       folders.add(folder);
-      [folder] = splitPath(folder);
     }
   }
   return [...folders];
+}
+
+function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/'));
 }
 
 /** Whether `path` is `folder` or lies in it, under any spelling. */
@@ -45,13 +47,14 @@ export function isWithin(path: string, folder: string): boolean {
 
 /** Refuses what no FAT volume can hold. */
 export function checkStorable(path: string, size = 0): void {
-  const problem =
-    size > MAX_FILE_BYTES
-      ? `It is ${formatSize(size)}, and FAT32 holds only files under 4 GiB.`
-      : path.startsWith('/')
-        ? nameProblem(splitPath(path)[1])
-        : 'A path starts with "/".';
+  const problem = storageProblem(path, size);
   if (problem) throw new Refusal(`${JSON.stringify(path)} cannot be on a FAT volume. ${problem}`);
+}
+
+function storageProblem(path: string, size: number): string | undefined {
+  if (size > MAX_FILE_BYTES) return `It is ${formatSize(size)}, and FAT32 holds only files under 4 GiB.`;
+  if (!path.startsWith('/')) return 'A path starts with "/".';
+  return nameProblem(path.slice(path.lastIndexOf('/') + 1));
 }
 
 export function tooManyNames(folder: string): Refusal {
@@ -61,8 +64,17 @@ export function tooManyNames(folder: string): Refusal {
   );
 }
 
+/** A plan measures one tree several times before it lays it out, and a drive waits for all of that. */
+const knownFolders = new WeakMap<FatTree, readonly Folder[]>();
+
 /** The tree's folders, the root first and each after its parent. Refuses a tree that FAT cannot hold. */
-export function foldersOf(tree: FatTree): Folder[] {
+export function foldersOf(tree: FatTree): readonly Folder[] {
+  const folders = knownFolders.get(tree) ?? findFolders(tree);
+  knownFolders.set(tree, folders);
+  return folders;
+}
+
+function findFolders(tree: FatTree): Folder[] {
   // The root has no dot entries, but a slot for the label.
   const folders = new Map<string, Folder>([['', { path: '', children: [], slots: 1 }]]);
 
@@ -85,8 +97,8 @@ export function foldersOf(tree: FatTree): Folder[] {
 
   for (const [index, { path, content }] of tree.files.entries()) {
     checkStorable(path, content.size);
-    const [folder, name] = splitPath(path);
-    add(folderAt(folder), index, name);
+    const slash = path.lastIndexOf('/');
+    add(folderAt(path.slice(0, slash)), index, path.slice(slash + 1));
   }
   for (const path of tree.directories ?? []) if (path !== '/') folderAt(path);
   for (const folder of folders.values()) refuseClashes(folder, tree);
