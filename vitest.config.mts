@@ -2,6 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 const MINUTE_MS = 60_000;
 const SLOW = 'test/**/*.slow.test.ts';
+const setupFiles = ['test/rigs/setup.ts'];
 
 export default defineConfig({
   test: {
@@ -13,11 +14,12 @@ export default defineConfig({
           name: 'quick',
           include: ['test/**/*.test.ts'],
           exclude: [SLOW],
+          setupFiles,
           testTimeout: 5 * MINUTE_MS,
           hookTimeout: 5 * MINUTE_MS,
         },
       },
-      { test: { name: 'slow', include: [SLOW], testTimeout: 40 * MINUTE_MS, hookTimeout: 40 * MINUTE_MS } },
+      { test: { name: 'slow', include: [SLOW], setupFiles, testTimeout: 40 * MINUTE_MS, hookTimeout: 40 * MINUTE_MS } },
     ],
   },
 });

@@ -2,6 +2,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { removeScratch } from '../rigs/scratch';
+import { bootTest } from './boot';
 import { checking, slowDevices } from './devices';
 import { compressed, largeFile, manyFiles, tenTimes, xzBlocks } from './images';
 import { launch } from './launch';
@@ -16,6 +18,7 @@ const GROUPS: Record<string, (folder: string) => Promise<Row[]>> = {
   compressed,
   'xz-blocks': xzBlocks,
   loader,
+  boot: bootTest,
   launch,
   scale: tenTimes,
 };
@@ -39,6 +42,7 @@ async function main(wanted: string[]) {
       for (const row of await GROUPS[name](folder)) console.log(line(row));
     } finally {
       rmSync(folder, { recursive: true, force: true });
+      removeScratch();
     }
   }
 }
