@@ -30,6 +30,14 @@ export type SwitchOn = (disk: Disk) => Promise<Machine>;
 const SIGN_OF_LIFE_MS = 15_000;
 const POLL_MS = 250;
 
+/** How an accelerated run has gone. */
+interface RunHealth {
+  hasBrokenDown: boolean;
+  hasLostStick: boolean;
+}
+
+const soundHealth = (): RunHealth => ({ hasBrokenDown: false, hasLostStick: false });
+
 /** Each QEMU and accelerator that has broken down, so that the next boot does not wait for it again. */
 const brokenAccelerators = new Set<string>();
 
@@ -46,7 +54,7 @@ export async function emulate<Result>(
   const firmware = await chooseFirmware(arch, program, secureBoot);
   const window = interactive ? await findWindowBackend(program) : undefined;
 
-  const runWith = async (accelerator: string, health = { hasBrokenDown: false }): Promise<Result> => {
+  const runWith = async (accelerator: string, health = soundHealth()): Promise<Result> => {
     let machine: Machine | undefined;
     let supervision: Promise<void> | undefined;
     try {
@@ -60,16 +68,19 @@ export async function emulate<Result>(
     } finally {
       await machine?.stop();
       await supervision;
+      health.hasLostStick = machine?.hasLostStick ?? false;
     }
   };
 
-  const accelerator = acceleratorFor(arch, firmware);
+  const accelerator = acceleratorFor(program, arch, firmware);
   const name = `${program} ${accelerator}`;
   if (accelerator === TCG || brokenAccelerators.has(name)) return runWith(TCG);
 
-  const health = { hasBrokenDown: false };
+  const health = soundHealth();
   try {
     const result = await runWith(accelerator, health);
+    // A second run could pass a stick that fails only now and then.
+    if (health.hasLostStick) return result;
     if (!health.hasBrokenDown && !isDoubtful?.(result)) return result;
   } catch (error) {
     if (!health.hasBrokenDown || !(error instanceof Failure) || error instanceof Cancelled) throw error;
@@ -78,8 +89,8 @@ export async function emulate<Result>(
   return runWith(TCG);
 }
 
-/** Stops an accelerated machine that has halted or shows no life. Ends with the machine. */
-async function supervise(machine: Machine, health: { hasBrokenDown: boolean }): Promise<void> {
+/** Stops an accelerated machine that has halted, has crashed or shows no life. Ends with the machine. */
+async function supervise(machine: Machine, health: RunHealth): Promise<void> {
   const deadline = Date.now() + SIGN_OF_LIFE_MS;
   const exited = machine.exited.then(() => true);
   while (!(await Promise.race([exited, sleep(POLL_MS, false)]))) {
@@ -89,5 +100,7 @@ async function supervise(machine: Machine, health: { hasBrokenDown: boolean }): 
       await machine.stop('The accelerator broke down.');
     }
   }
-  health.hasBrokenDown ||= machine.crashed;
+  if (!machine.crashed) return;
+  health.hasBrokenDown = true;
+  await machine.stop('The accelerator broke down.');
 }

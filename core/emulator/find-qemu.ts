@@ -4,11 +4,14 @@ import { delimiter, isAbsolute, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import type { Architecture } from '../base/architecture';
 import { worded } from '../base/wording';
+import { bundledQemu } from './bundled';
 import { EmulatorMissing, notInstalled } from './missing';
 
 const WINDOW_BACKENDS = ['cocoa', 'gtk', 'sdl'];
 const HELP_LIMIT_MS = 30_000;
+const IF_INSTALLED = 'If it is installed, set BOOTPROOF_QEMU to its folder.';
 
+/** An installed QEMU comes before the bundled one, as it can do more. */
 export function findQemu(arch: Architecture): string {
   const { env, platform } = process;
   // Machines with 32-bit firmware have 64-bit processors, and may start a 64-bit kernel.
@@ -26,7 +29,13 @@ export function findQemu(arch: Architecture): string {
   if ((arch === 'aa64') === (process.arch === 'arm64')) programs.push('/usr/libexec/qemu-kvm');
   const program = programs.find(isProgram);
   if (program) return program;
-  throw notInstalled(arch, `QEMU (${name}) was not found.`, 'If it is installed, set BOOTPROOF_QEMU to its folder.');
+
+  const bundled = bundledQemu();
+  if (bundled && arch !== 'aa64') return bundled;
+  const cause = bundled
+    ? 'The emulator that comes with Bootproof has no Arm machine, so this needs the full QEMU.'
+    : `QEMU (${name}) was not found.`;
+  throw notInstalled(arch, cause, IF_INSTALLED);
 }
 
 /** An app started from the desktop has a short PATH, and QEMU's Windows installer does not add to it. */
@@ -53,6 +62,11 @@ function isProgram(path: string): boolean {
 /** The display backend with which this QEMU can open a window. */
 export async function findWindowBackend(program: string): Promise<string> {
   const { env, platform } = process;
+  if (program === bundledQemu()) {
+    const cause =
+      'The emulator that comes with Bootproof has no window, so trying a stick by hand needs the full QEMU.';
+    throw notInstalled('window', cause, IF_INSTALLED);
+  }
   const { stdout } = await promisify(execFile)(program, ['-display', 'help'], {
     timeout: HELP_LIMIT_MS,
     windowsHide: true,

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import type { Architecture } from '../base/architecture';
+import { bundledFolder } from './bundled';
 import { EmulatorMissing } from './missing';
 
 interface FlashFile {
@@ -69,7 +70,8 @@ export function listFirmware(arch: Architecture, program: string): Firmware[] {
   const descriptorFolders = [...dataFolders, '/etc/qemu', join(userConfig, 'qemu')];
 
   const described = descriptorFiles(descriptorFolders).flatMap((path) => readDescriptor(path, arch) ?? []);
-  const usual = [...dataFolders, '/usr/share'].flatMap((folder) =>
+  // The bundled firmware serves an installed QEMU too, whose own has no store with Microsoft's keys.
+  const usual = [...dataFolders, '/usr/share', join(bundledFolder(), 'share')].flatMap((folder) =>
     USUAL_FILES[arch].map(([code, variables, features = []]) => ({
       code: flashFile(join(folder, code)),
       variables: flashFile(join(folder, variables)),

@@ -34,8 +34,10 @@ export class Machine {
   exited: Promise<void> = Promise.resolve();
   /** How much of the stick the machine has read. */
   bytesRead = 0;
-  /** QEMU ended by itself, with an error. */
+  /** QEMU ended by itself, and not because the user closed its window. */
   crashed = false;
+  /** The stick could not be read, which no other way of emulating would mend. */
+  hasLostStick = false;
   /** Why the machine cannot go on, through no fault of what it runs: QEMU has failed, or the stick cannot be read. */
   mishap?: string;
 
@@ -44,6 +46,7 @@ export class Machine {
   private readonly serving: Promise<void>[] = [];
   private serial = '';
   private screenshots = 0;
+  private isStopped = false;
 
   private constructor(
     private readonly folder: string,
@@ -108,6 +111,7 @@ export class Machine {
 
   async stop(mishap?: string): Promise<void> {
     this.mishap ??= mishap;
+    this.isStopped = true;
     this.qemu?.kill();
     await this.exited;
   }
@@ -125,7 +129,10 @@ export class Machine {
     const onRead = (bytes: number): void => {
       if (running) this.bytesRead += bytes;
     };
-    const onReadError = (error: unknown): void => void this.stop(`The stick could not be read: ${messageOf(error)}`);
+    const onReadError = (error: unknown): void => {
+      this.hasLostStick = true;
+      void this.stop(`The stick could not be read: ${messageOf(error)}`);
+    };
 
     const stick = await listenLocally(this.folder, 'stick', (socket) => {
       this.serving.push(serveNbd(socket, { name, disk, onRead, onReadError }));
@@ -139,7 +146,8 @@ export class Machine {
     });
     this.qemu = new QemuProcess(program, args, this.folder, this.hasWindow);
     this.exited = this.qemu.exited.then(async (complaint) => {
-      this.crashed = complaint !== undefined;
+      // Some accelerators give up in a way that QEMU takes for an orderly end.
+      this.crashed = complaint !== undefined || (!this.isStopped && !this.hasWindow);
       if (complaint) this.mishap ??= `QEMU failed: ${complaint}`;
       await this.cleanUp();
     });

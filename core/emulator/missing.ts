@@ -16,6 +16,9 @@ const LINUX_PACKAGES: Record<Architecture | 'window', [apt: string, dnf: string,
   window: ['qemu-system-gui', 'qemu-ui-gtk', 'qemu-ui-gtk'],
 };
 
+const MACPORTS = '/opt/local/bin/port';
+const MAC_INSTALLERS = [MACPORTS, '/opt/homebrew/bin/brew', '/usr/local/bin/brew'];
+
 const LINUX_INSTALLERS = [
   { program: '/usr/bin/apt', command: 'sudo apt install' },
   { program: '/usr/bin/dnf', command: 'sudo dnf install' },
@@ -27,17 +30,24 @@ type EmulatorPart = keyof typeof LINUX_PACKAGES;
 /** The one command that installs a part on this system, if the system is known. */
 export function installCommand(part: EmulatorPart, platform: NodeJS.Platform, exists = existsSync): string | undefined {
   if (platform === 'win32') return 'winget install SoftwareFreedomConservancy.QEMU';
-  if (platform === 'darwin') return exists('/opt/local/bin/port') ? 'sudo port install qemu' : 'brew install qemu';
+  if (platform === 'darwin') return exists(MACPORTS) ? 'sudo port install qemu' : 'brew install qemu';
   const place = LINUX_INSTALLERS.findIndex(({ program }) => exists(program));
   const installer = LINUX_INSTALLERS[place];
   return installer && `${installer.command} ${LINUX_PACKAGES[part][place]}`;
 }
 
+/** A Mac comes without a package manager, and there the command alone would only say "command not found". */
+export function installPrerequisite(platform: NodeJS.Platform, exists = existsSync): string | undefined {
+  if (platform !== 'darwin' || MAC_INSTALLERS.some((program) => exists(program))) return undefined;
+  return 'On a Mac it comes from Homebrew, which you can get at https://brew.sh.';
+}
+
 /** `otherwise` is for the case that the part is installed, and was not found. */
 export function notInstalled(part: EmulatorPart, cause: string, otherwise = ''): EmulatorMissing {
   const command = installCommand(part, process.platform);
+  const prerequisite = installPrerequisite(process.platform);
   const finding = command
-    ? explain('emulator-missing', cause, ['install'], { command })
+    ? explain('emulator-missing', prerequisite ? `${cause} ${prerequisite}` : cause, ['install'], { command })
     : explain('emulator-missing', `${cause} Install your system's packages of QEMU and its UEFI firmware.`, []);
   return new EmulatorMissing({ ...finding, message: `${finding.message} ${worded(otherwise, '')}`.trimEnd() });
 }

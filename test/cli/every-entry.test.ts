@@ -85,6 +85,16 @@ describe('a stick of programs that end in different ways', () => {
       expect([status, json.verdict.status, json.levels.emulatedBoot]).toEqual([code, 'warn', 'warn']);
     },
   );
+
+  test('a boot that an accelerator leaves undecided is tried again in software', () => {
+    const folder = scratch();
+    const script = `#!/bin/sh\necho "$@" >> ${folder}/log\nexec ${findQemu('x64')} "$@"\n`;
+    writeFileSync(join(folder, 'qemu'), script, { mode: 0o755 });
+    const env = { BOOTPROOF_QEMU: join(folder, 'qemu'), BOOTPROOF_ACCEL: 'tcg,thread=single' };
+    bootAll(makeStick(scratch(), { entries: [program('spin')] }), ['--time-limit', '1'], env);
+    const accelerators = readFileSync(join(folder, 'log'), 'utf8').match(/-accel \S+/g);
+    expect(accelerators).toEqual(['-accel tcg,thread=single', '-accel tcg']);
+  });
 });
 
 describe("someone else's disk", () => {

@@ -22,6 +22,11 @@ export interface BootControls {
 
 export type Booted = Watched & { picture?: Buffer };
 
+interface BootAttempt {
+  booted: Booted;
+  hasRunOutOfTime: boolean;
+}
+
 const MAX_ATTEMPTS = 3;
 const PICTURE_EVERY_MS = 2000;
 /** A fault is in the kernel's log a moment before it is on the screen. */
@@ -37,7 +42,7 @@ export async function runBoot(subject: BootSubject, controls: BootControls): Pro
   try {
     const options = { arch, secureBoot: controls.secureBoot, isDoubtful };
     for (let attempt = 1; ; attempt++) {
-      const booted = await emulate(options, (switchOn) => watchOn(switchOn, subject, controls));
+      const { booted } = await emulate(options, (switchOn) => watchOn(switchOn, subject, controls));
       if (!wasStarved(booted) || attempt === MAX_ATTEMPTS) return booted;
     }
   } catch (error) {
@@ -49,12 +54,15 @@ export async function runBoot(subject: BootSubject, controls: BootControls): Pro
   }
 }
 
-/** The machine stopped or hung on the way to the entry, and nothing said why: the accelerator may be the cause. */
-function isDoubtful({ status, stage, evidence }: Booted): boolean {
-  return status === 'fail' && !hasReached(stage, 'handed-over') && evidence === undefined;
+/** It ended with no result, or on the way to the entry with nothing to say why: the accelerator may be the cause. */
+function isDoubtful({ booted, hasRunOutOfTime }: BootAttempt): boolean {
+  if (hasRunOutOfTime) return true;
+  if (booted.status !== 'fail') return false;
+  if (booted.interrupted) return true;
+  return !hasReached(booted.stage, 'handed-over') && booted.evidence === undefined;
 }
 
-async function watchOn(switchOn: SwitchOn, subject: BootSubject, controls: BootControls): Promise<Booted> {
+async function watchOn(switchOn: SwitchOn, subject: BootSubject, controls: BootControls): Promise<BootAttempt> {
   const trial = await subject.prepare(controls.secureBoot !== undefined);
   const machine = await switchOn(trial.disk);
   const shoot = (): Promise<Buffer | undefined> => machine.screenshot().catch(() => undefined);
@@ -67,7 +75,9 @@ async function watchOn(switchOn: SwitchOn, subject: BootSubject, controls: BootC
     nextPicture = performance.now() + PICTURE_EVERY_MS;
     if (picture) controls.onPicture(picture);
   };
-  const watched = await new BootWatch(machine, trial, subject).run({ ...controls, onTick });
+  const watch = new BootWatch(machine, trial, subject);
+  const watched = await watch.run({ ...controls, onTick });
   if (watched.status !== 'pass' && !machine.ending) await sleep(DRAWING_MS);
-  return { ...watched, picture: await shoot() };
+  const booted = { ...watched, picture: await shoot() };
+  return { booted, hasRunOutOfTime: watch.hasRunOutOfTime };
 }

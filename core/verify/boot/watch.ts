@@ -36,6 +36,9 @@ const REPORTED_LINES = 60;
 
 /** Follows one boot on a machine that has just been switched on, until its outcome is known. */
 export class BootWatch {
+  /** The time limit came before an outcome. */
+  hasRunOutOfTime = false;
+
   private readonly clock = new MachineClock();
   private readonly kernel: KernelWatch;
   private readonly program: ProgramObserver;
@@ -63,7 +66,8 @@ export class BootWatch {
       if (outcome) return this.withDetails(outcome);
       if (isSkipped())
         return this.withDetails({ ...this.progress, status: 'skipped', message: 'It was skipped.', interrupted: true });
-      if (performance.now() >= deadline) return this.withDetails(this.atLimit(limitSeconds));
+      this.hasRunOutOfTime = performance.now() >= deadline;
+      if (this.hasRunOutOfTime) return this.withDetails(this.atLimit(limitSeconds));
       await onTick(this.progress.stage);
       await sleep(TICK_MS);
     }

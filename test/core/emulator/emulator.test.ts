@@ -9,7 +9,7 @@ import { OverlayDisk } from '../../../core/disk/overlay-disk';
 import { chooseFirmware } from '../../../core/emulator/choose-firmware';
 import { EmulatorMissing, type EmulatorOptions, emulate } from '../../../core/emulator/emulator';
 import { findQemu } from '../../../core/emulator/find-qemu';
-import { installCommand } from '../../../core/emulator/missing';
+import { installCommand, installPrerequisite } from '../../../core/emulator/missing';
 import { QemuProcess } from '../../../core/emulator/qemu-process';
 import { CLI, factsProgram, makeStick } from '../../rigs/cli';
 import { resize } from '../../rigs/judges';
@@ -118,6 +118,7 @@ describe('an accelerator', () => {
 
   test.each([
     ['that is not there', 'echo "failed to initialize kvm" >&2; exit 1'],
+    ['that ends QEMU with status 0', `for n in 1 2; do read -r _; echo '{"id":'$n',"return":{}}'; done; exit 0`],
     ['that halts with an internal error', halted],
     ['that pauses the machine, as WHPX does', halted.replace('internal-error', 'paused')],
   ])('%s gives way to software emulation', async (_, accelerated) => {
@@ -128,6 +129,21 @@ describe('an accelerator', () => {
     vi.stubEnv('BOOTPROOF_ACCEL', 'kvm');
     expect((await boot(stickWith())).text).toContain('Machine facts');
     expect(readFileSync(log, 'utf8')).toBe('kvm\ntcg\n');
+  });
+
+  test('is not blamed for a stick that cannot be read, which a second run might pass', async () => {
+    replaceQemu(`exec ${QEMU} "$@"`);
+    vi.stubEnv('BOOTPROOF_ACCEL', 'tcg,thread=single');
+    const stick = stickWith();
+    const read = stick.read.bind(stick);
+    stick.read = (into, offset) => (offset > 0 ? Promise.reject(new Failure('Bad sector.')) : read(into, offset));
+    let runs = 0;
+    await emulate({ arch: 'x64', isDoubtful: () => true }, async (switchOn) => {
+      runs++;
+      const machine = await switchOn(stick);
+      await machine.exited;
+    });
+    expect(runs).toBe(1);
   });
 });
 
@@ -191,6 +207,12 @@ test('gives the install command of each operating system', () => {
   expect(installCommand('x64', 'linux', having('emerge'))).toBeUndefined();
   expect(installCommand('x64', 'darwin')).toContain('brew install qemu');
   expect(installCommand('x64', 'win32')).toContain('winget install');
+});
+
+test('says where Homebrew is to be had, on a Mac that has no package manager', () => {
+  expect(installPrerequisite('darwin', () => false)).toContain('https://brew.sh');
+  expect(installPrerequisite('darwin', (path) => path === '/opt/homebrew/bin/brew')).toBeUndefined();
+  expect(installPrerequisite('linux', () => false)).toBeUndefined();
 });
 
 test("follows the user's firmware descriptors, past broken ones and files that are gone", async () => {
