@@ -78,6 +78,8 @@ build_glib() {
   sed -i "/'gregex.c',/d" glib/glib/meson.build
   configure_library glib -Dtests=false -Dnls=disabled -Dlibelf=disabled
   compile glib glib/libglib-2.0.a gthread/libgthread-2.0.a
+  # QEMU includes this header, though it loads no modules. An installed GLib has it beside glib.h.
+  cp glib/gmodule/gmodule.h glib/glib
 }
 
 build_pixman() {
