@@ -1,5 +1,6 @@
 import { Cancelled, messageOf, Refusal, throwIfCancelled } from '../base/errors';
 import type { Phase, Task, Watcher } from '../base/progress';
+import { roundDown } from '../base/sizes';
 import type { Disk, Geometry } from '../disk/disk';
 import type { Drive } from '../drives/drive';
 import { type Medium, openMedia } from '../targets/medium';
@@ -12,6 +13,7 @@ import {
   type TargetRequest,
 } from '../targets/target';
 import { withUsersFiles } from '../targets/users-files';
+import { taskFor } from './task';
 
 const MACOS_PROMPT =
   'Afterwards macOS may call the drive "not readable by this computer". That is no fault: choose Ignore, not Initialize.';
@@ -57,6 +59,12 @@ export interface EraseJob<Result extends { ok: boolean }> {
   agreed?(): Promise<void>;
 }
 
+interface PlannedErase<Result> {
+  target: Target;
+  geometry: Geometry;
+  work: Work<Result>;
+}
+
 /**
  * The frame of every job that destroys what its targets hold. Guards, plans and confirmation come
  * first for all targets, and throw. After that the targets run side by side, each to its own outcome.
@@ -70,30 +78,22 @@ export async function eraseEach<Result extends { ok: boolean }>(
   const targets = await chooseTargets(requests, purpose);
   const planned = planEach(targets, job);
   await job.check?.();
-  await options.confirm?.(await withUsersFiles(targets, options.signal), warningsOf(job, targets), job.forecast ?? []);
+  if (options.confirm) {
+    const atStake = await withUsersFiles(targets, options.signal);
+    await options.confirm(atStake, warningsOf(job, targets), job.forecast ?? []);
+  }
   throwIfCancelled(options.signal);
   await job.agreed?.();
 
-  // A question can stay open for hours, so the guards look at each drive once more.
-  const looks = await Promise.allSettled(
-    targets.map(({ path, drive }) => drive && chooseTarget({ path, identity: drive.identity }, purpose)),
-  );
-  const allowed = planned.filter((_, index) => looks[index]?.status === 'fulfilled');
-  const media = await openMedia(allowed, 'erase', options.signal);
+  const media = await openIfStillAllowed(planned, purpose, options.signal);
   return Promise.all(
     planned.map(async (plan, index) => {
-      const { target, geometry, work } = plan;
-      const look = looks[index];
-      const opened = look?.status === 'rejected' ? look : media[allowed.indexOf(plan)];
-      const task = {
-        target: target.path,
-        signal: eitherSignal(options.signal, requests[index]?.signal),
-        onProgress: options.onProgress,
-      };
+      const opened = media[index];
+      const task = taskFor(plan.target.path, options, requests[index]?.signal);
       const outcome =
         opened?.status === 'fulfilled'
-          ? await runOn(opened.value, geometry, work, task)
-          : failure(target, opened?.reason, undefined);
+          ? await runOn(opened.value, plan, task)
+          : failure(plan.target, opened?.reason, undefined);
       options.onOutcome?.(outcome);
       return outcome;
     }),
@@ -109,22 +109,40 @@ function warningsOf(job: EraseJob<{ ok: boolean }>, targets: readonly Target[]):
 function planEach<Result extends { ok: boolean }>(
   targets: readonly Target[],
   job: EraseJob<Result>,
-): { target: Target; geometry: Geometry; work: Work<Result> }[] {
+): PlannedErase<Result>[] {
   return targets.map((target, index) => {
     const { size, sectorSize } = target.drive ?? job.imageGeometry?.() ?? geometryOfImage(target);
-    return { target, geometry: { size, sectorSize }, work: job.plan({ size, sectorSize }, target, index) };
+    const geometry = { size, sectorSize };
+    const work = job.plan(geometry, target, index);
+    return { target, geometry, work };
   });
+}
+
+/** A question can stay open for hours, so the guards look at each drive once more. */
+async function openIfStillAllowed(
+  planned: readonly PlannedErase<unknown>[],
+  purpose: Purpose,
+  signal: AbortSignal | undefined,
+): Promise<(PromiseSettledResult<Medium> | undefined)[]> {
+  const looks = await Promise.allSettled(
+    planned.map(({ target }) => {
+      const { path, drive } = target;
+      return drive && chooseTarget({ path, identity: drive.identity }, purpose);
+    }),
+  );
+  const allowed = planned.filter((_, index) => looks[index]?.status === 'fulfilled');
+  const opened = await openMedia(allowed, 'erase', signal);
+  return looks.map((look) => (look.status === 'rejected' ? look : opened.shift()));
 }
 
 function geometryOfImage(target: Target): Geometry {
   if (!target.exists) throw new Refusal(`${target.path} was not found. Name a drive or an existing image.`);
-  return { size: target.size - (target.size % 512), sectorSize: 512 };
+  return { size: roundDown(target.size, 512), sectorSize: 512 };
 }
 
 async function runOn<Result extends { ok: boolean }>(
   medium: Medium,
-  planned: Geometry,
-  work: Work<Result>,
+  { geometry, work }: PlannedErase<Result>,
   task: Task,
 ): Promise<Outcome<Result>> {
   const { target } = medium;
@@ -142,7 +160,7 @@ async function runOn<Result extends { ok: boolean }>(
   try {
     let result: Result;
     try {
-      if (disk.size !== planned.size || disk.sectorSize !== planned.sectorSize) {
+      if (disk.size !== geometry.size || disk.sectorSize !== geometry.sectorSize) {
         throw new Refusal(`${target.path} is no longer the drive that was chosen. Choose it again.`);
       }
       result = await work({ ...medium, disk }, { ...task, onProgress });
@@ -154,10 +172,12 @@ async function runOn<Result extends { ok: boolean }>(
     await medium.close(result.ok);
     return { target: target.path, ok: result.ok, result, drive: target.drive };
   } catch (error) {
-    return failure(target, error, touched ? (phase ?? 'writing') : undefined);
+    const reached = touched ? (phase ?? 'writing') : undefined;
+    return failure(target, error, reached);
   }
 }
 
+/** `reached` is undefined if nothing was written. */
 function failure(target: Target, error: unknown, reached: Phase | undefined): Outcome<never> {
   return {
     target: target.path,
@@ -190,14 +210,4 @@ function watchWrites(disk: Disk, onWrite: () => void): Disk {
     },
     flush: () => disk.flush(),
   };
-}
-
-/** `AbortSignal.any`, which Node 18 lacks. */
-export function eitherSignal(...signals: (AbortSignal | undefined)[]): AbortSignal {
-  const controller = new AbortController();
-  for (const signal of signals) {
-    if (signal?.aborted) controller.abort();
-    signal?.addEventListener('abort', () => controller.abort(), { once: true });
-  }
-  return controller.signal;
 }

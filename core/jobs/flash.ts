@@ -13,7 +13,7 @@ import type { TargetRequest } from '../targets/target';
 import { checkFlashed, leftOutNotes, receiptsNote } from '../verify/flash-checks';
 import type { Report } from '../verify/report';
 import { withSourceChecks } from '../verify/source-checks';
-import { reportOf } from '../verify/verify-disk';
+import { NOT_READ_BACK, reportOf } from '../verify/verify-disk';
 import { writeImage } from '../write/flash-image';
 import {
   type Capacity,
@@ -107,8 +107,6 @@ export async function flashImage(
     },
   });
 }
-
-const NOT_READ_BACK: Check = { id: 'read-back', status: 'skipped', message: 'Written, but not read back.' };
 
 function imageWarning(message: string): Check {
   return { id: 'image', status: 'warn', message };

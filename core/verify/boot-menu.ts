@@ -72,11 +72,14 @@ export function bootMenuOf(record: StickRecord | undefined): BootMenu {
 
 async function readLoaderMenu(stick: Stick, manifest: Manifest | undefined, today: ReadBack): Promise<Check[]> {
   const checks: Check[] = [];
-  for (const architecture of ARCHITECTURES) {
-    if (manifest)
-      checks.push(...(await checkLoader(stick, manifest, architecture, wayToLoader(manifest, architecture))));
+  if (manifest) {
+    for (const architecture of ARCHITECTURES) {
+      const programs = wayToLoader(manifest, architecture);
+      checks.push(...(await checkLoader(stick, manifest, architecture, programs)));
+    }
   }
-  return [...checks, ...(await failOnDamage('config', () => readConfig(stick, today)))];
+  const configChecks = await failOnDamage('config', () => readConfig(stick, today));
+  return [...checks, ...configChecks];
 }
 
 /** The programs that start one another, from the firmware's choice to the loader, by name. */
@@ -88,7 +91,8 @@ function wayToLoader(manifest: Manifest, architecture: Architecture): Map<string
     const grub = manifest.has(second) ? second : `${BOOT_FOLDER}/grub.efi`;
     return new Map(Object.entries({ shim: first, GRUB: grub, 'the loader': chained }));
   }
-  return new Map(Object.entries(manifest.has(second) ? { shim: first, 'the loader': second } : { loader: first }));
+  if (manifest.has(second)) return new Map(Object.entries({ shim: first, 'the loader': second }));
+  return new Map([['loader', first]]);
 }
 
 async function readConfig(stick: Stick, today: ReadBack): Promise<Check[]> {

@@ -61,7 +61,7 @@ export async function checkEmulatedBoot(
 
     return async () => {
       const keys = await keysFor(subject, today, options.secureBoot);
-      const { picture, log, console, receipt, secureBoot, ...outcome } = await bootUnder(keys, subject, {
+      const booted = await bootUnder(keys, subject, {
         limitSeconds: options.timeLimit ?? DEFAULT_TIME_LIMIT_SECONDS,
         isSkipped: () => isSkipped,
         onTick(stage) {
@@ -71,6 +71,7 @@ export async function checkEmulatedBoot(
         },
         onPicture: options.livePictures ? (picture) => tell({ picture }) : undefined,
       });
+      const { picture, log, console, receipt, secureBoot, ...outcome } = booted;
       tell({ state: 'ended', stage: outcome.stage, outcome, picture });
       const screenshot = picture && (await screenshots.keep(picture, place, entry));
       const machine = { arch, secureBoot: secureBoot !== undefined, keys: secureBoot && nameOfKeys(secureBoot) };
@@ -93,7 +94,8 @@ async function bootUnder(
 ): Promise<Booted & { secureBoot?: SecureBoot }> {
   const booted = await runBoot(subject, { ...controls, secureBoot });
   const didNotRun = booted.status === 'skipped' && !controls.isSkipped();
-  return didNotRun && others.length > 0 ? bootUnder(others, subject, controls) : { ...booted, secureBoot };
+  if (didNotRun && others.length > 0) return bootUnder(others, subject, controls);
+  return { ...booted, secureBoot };
 }
 
 function bootsAtOnce(): number {
@@ -101,8 +103,10 @@ function bootsAtOnce(): number {
   if (chosen && !/^[1-9]\d*$/.test(chosen)) {
     throw new Refusal(`BOOTPROOF_BOOTS_AT_ONCE is "${chosen}". Set it to a number from 1 up, or unset it.`);
   }
+  if (chosen) return Number(chosen);
   const byMemory = Math.floor((totalmem() * SHARE_OF_MEMORY) / WATCHED_MEMORY_BYTES);
-  return chosen ? Number(chosen) : Math.max(Math.min(availableParallelism(), byMemory), 1);
+  const possible = Math.min(availableParallelism(), byMemory);
+  return Math.max(possible, 1);
 }
 
 /** Throws the first error, but only once all that were running have ended: the caller then closes the disk. */

@@ -1,5 +1,5 @@
 import type { Check } from '../base/check';
-import { FormatError } from '../base/errors';
+import { FormatError, unlessDamaged } from '../base/errors';
 import { type Content, withContent } from '../disk/content';
 import { sliceDisk } from '../disk/disk';
 import type { BootEntry } from '../formats/boot-config/model';
@@ -35,7 +35,9 @@ export async function checkEntries(
       const message = `${name} starts ${path} (${architecture}).`;
       const program = { id: entry.id, path, content, volume: entry.volume, devicetree: entry.devicetree };
       const files = [content];
-      for (path of [...entry.initrd, ...(entry.devicetree ? [entry.devicetree] : [])]) {
+      const devicetrees = entry.devicetree ? [entry.devicetree] : [];
+      // The failure below names the path at which it stopped.
+      for (path of [...entry.initrd, ...devicetrees]) {
         files.push(await presentFile(volume, path));
       }
       programs.push(program);
@@ -47,7 +49,8 @@ export async function checkEntries(
       checks.push({ id, status: 'fail', message: `${name} cannot start. ${error.message}`, path, advice });
     }
   }
-  return { checks: [...checks, ...(await checkDoubts(stick, entries))], programs };
+  const doubts = await checkDoubts(stick, entries);
+  return { checks: [...checks, ...doubts], programs };
 }
 
 function unvouched(id: string, name: string, path: string): Check {
@@ -82,8 +85,5 @@ async function volumeOf(stick: Stick, { volume }: BootEntry): Promise<FatVolume 
   const partition = stick.partition(volume);
   // One that is cut short fails the check of the table.
   if (!partition || partition.offset + partition.size > stick.disk.size) return undefined;
-  return openFat(sliceDisk(stick.disk, partition)).catch((error) => {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  });
+  return unlessDamaged(openFat(sliceDisk(stick.disk, partition)));
 }

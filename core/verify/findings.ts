@@ -29,17 +29,20 @@ export async function failOnDamage(id: string, check: () => Promise<Check[]>, pa
 export function findingsOr(id: string, findings: Omit<Check, 'id'>[], passed: string): Check[] {
   if (findings.length === 0) return [{ id, status: 'pass', message: passed }];
   const sorted = [...findings].sort((a, b) => Number(b.status === 'fail') - Number(a.status === 'fail'));
+  const listed = sorted.slice(0, MAX_LISTED);
   const next = sorted[MAX_LISTED];
-  const more = next
-    ? [{ status: next.status, message: `There are ${sorted.length - MAX_LISTED} more like these.` }]
-    : [];
-  return [...sorted.slice(0, MAX_LISTED), ...more].map((finding) => ({ id, ...finding }));
+  if (next) {
+    const message = `There are ${sorted.length - MAX_LISTED} more like these.`;
+    listed.push({ status: next.status, message });
+  }
+  return listed.map((finding) => ({ id, ...finding }));
 }
 
 export function worstOf(checks: readonly Check[]): Status {
-  return (
-    (['fail', 'warn', 'pass'] as const).find((status) => checks.some((check) => check.status === status)) ?? 'skipped'
-  );
+  for (const status of ['fail', 'warn', 'pass'] as const) {
+    if (checks.some((check) => check.status === status)) return status;
+  }
+  return 'skipped';
 }
 
 export function count(number: number, noun: string, plural = `${noun}s`): string {

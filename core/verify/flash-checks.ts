@@ -15,11 +15,15 @@ export async function checkFlashed(disk: Disk, flashed: Flashed, task: Task): Pr
     async read(into, at) {
       await disk.read(into, at);
       for (const { offset, original } of patches) {
-        if (offset + original.length > at) original.copy(into, Math.max(offset - at, 0), Math.max(at - offset, 0));
+        if (offset + original.length <= at) continue;
+        const targetStart = Math.max(offset - at, 0);
+        const sourceStart = Math.max(at - offset, 0);
+        original.copy(into, targetStart, sourceStart);
       }
     },
   };
-  const [digest] = await digestRanges(asInImage, [[{ offset: 0, size }]], startPhase(task, 'verifying', size));
+  const meter = startPhase(task, 'verifying', size);
+  const [digest] = await digestRanges(asInImage, [[{ offset: 0, size }]], meter);
   let matches = digest === sha256;
   for (const { offset, replacement } of patches) {
     matches &&= replacement.equals(await readBytes(disk, offset, replacement.length));

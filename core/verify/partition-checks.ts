@@ -3,6 +3,7 @@ import { FormatError } from '../base/errors';
 import { formatSize } from '../base/sizes';
 import { worded } from '../base/wording';
 import { digestSource } from '../disk/digest';
+import type { Disk } from '../disk/disk';
 import { sliceDisk } from '../disk/disk';
 import { openFat } from '../formats/fat/volume';
 import { PartitionType } from '../formats/gpt/table';
@@ -54,49 +55,51 @@ async function planPartition(id: string, stick: Stick, record: PartitionRecord):
     const message = `The partition ${name} is of a kind that this release does not know ("${record.kind}").`;
     return settled([{ id, status: 'skipped', message, advice: 'A newer Bootproof can check it.' }]);
   }
-  if (kind.form === 'empty') return settled(await checkUsersPartition(id, stick, record, kind.fileSystem(record)));
-  if (!partition) throw new FormatError(`The partition of ${name} is gone from the table.`);
-  if (partition.offset + partition.size > stick.disk.size)
-    throw new FormatError(`The partition of ${name} is cut short.`);
-  const source = sliceDisk(stick.disk, partition);
-
-  if (kind.form === 'files') {
-    const volume = await openFat(source);
-    const files = await planFileChecks(
-      `${id}:files`,
-      { source, volume },
-      await stick.read(volumeManifestPath(guid), parseManifest),
-    );
-    const structure = await checkStructure(id, volume, `the partition of ${name}`);
-    return { bytes: files.bytes, run: async (meter) => [...structure, ...(await files.run(meter))] };
+  if (kind.form === 'empty') {
+    const checks = await checkUsersPartition(id, stick, record, kind.fileSystem(record));
+    return settled(checks);
   }
+  if (!partition) throw new FormatError(`The partition of ${name} is gone from the table.`);
+  if (partition.offset + partition.size > stick.disk.size) {
+    throw new FormatError(`The partition of ${name} is cut short.`);
+  }
+  const plan = kind.form === 'files' ? planFilesPartition : planImagePartition;
+  return plan(id, stick, record, sliceDisk(stick.disk, partition));
+}
 
-  const expected = (await stick.read(PARTITION_DIGESTS_PATH, parsePartitionDigests)).find(
-    (listed) => listed.guid === guid,
-  );
+async function planFilesPartition(id: string, stick: Stick, record: PartitionRecord, source: Disk): Promise<Reading> {
+  const volume = await openFat(source);
+  const manifest = await stick.read(volumeManifestPath(record.guid), parseManifest);
+  const files = await planFileChecks(`${id}:files`, { source, volume }, manifest);
+  const structure = await checkStructure(id, volume, `the partition of ${record.name}`);
+  return {
+    bytes: files.bytes,
+    run: async (meter) => [...structure, ...(await files.run(meter))],
+  };
+}
+
+async function planImagePartition(
+  id: string,
+  stick: Stick,
+  record: PartitionRecord,
+  partition: Disk,
+): Promise<Reading> {
+  const { guid, name } = record;
+  const digests = await stick.read(PARTITION_DIGESTS_PATH, parsePartitionDigests);
+  const expected = digests.find((listed) => listed.guid === guid);
   if (!expected) throw new FormatError(`${PARTITION_DIGESTS_PATH} has no digest for ${name}.`);
   if (expected.size > partition.size) throw new FormatError(`The partition of ${name} is shorter than the ISO.`);
   return {
     bytes: expected.size,
     async run(meter) {
-      const digest = await digestSource(sliceDisk(source, { offset: 0, size: expected.size }), meter);
-      return digest === expected.sha256
-        ? [
-            {
-              id,
-              status: 'pass',
-              message: `${name} (${formatSize(expected.size)}) is whole in its partition: SHA-256 ${digest}.`,
-            },
-          ]
-        : [
-            {
-              id,
-              status: 'fail',
-              message: `The partition of ${name} has changed since it was written.`,
-              advice: repairAdvice(),
-              waysOut: ['repair'],
-            },
-          ];
+      const image = sliceDisk(partition, { offset: 0, size: expected.size });
+      const digest = await digestSource(image, meter);
+      if (digest === expected.sha256) {
+        const message = `${name} (${formatSize(expected.size)}) is whole in its partition: SHA-256 ${digest}.`;
+        return [{ id, status: 'pass', message }];
+      }
+      const message = `The partition of ${name} has changed since it was written.`;
+      return [{ id, status: 'fail', message, advice: repairAdvice(), waysOut: ['repair'] }];
     },
   };
 }
@@ -123,6 +126,7 @@ async function checkUsersPartition(
     : "No boot depends on it. Unless you changed it yourself, check it with your system's disk tool.";
   return checks.map((check) => {
     if (check.status === 'pass') return check;
-    return { id, status: isNeeded ? check.status : 'warn', message: `${subject}: ${check.message}`, advice };
+    const status = isNeeded ? check.status : 'warn';
+    return { id, status, message: `${subject}: ${check.message}`, advice };
   });
 }

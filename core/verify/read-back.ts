@@ -30,11 +30,13 @@ import { checkStructure, planFileChecks, type Reading } from './volume-checks';
 export async function readBack(disk: Disk, task: Task, { skipsContents = false } = {}): Promise<ReadBack> {
   startPhase(task, 'verifying', 0);
   const foreign = await checkForeign(disk);
-  if (foreign) return { checks: [foreign], isForeign: true, entries: [], programs: [], secureBoot: [] };
+  const found: ReadBack = { checks: [], entries: [], programs: [], secureBoot: [] };
+  if (foreign) return { ...found, checks: [foreign], isForeign: true };
 
-  const found: ReadBack = { checks: await checkTables(disk), entries: [], programs: [], secureBoot: [] };
+  found.checks.push(...(await checkTables(disk)));
   const attempt = async (id: string, check: () => Promise<Check[]>, path?: string): Promise<void> => {
-    found.checks.push(...(await failOnDamage(id, check, path)));
+    const checks = await failOnDamage(id, check, path);
+    found.checks.push(...checks);
   };
 
   await attempt('fat', async () => {
@@ -51,13 +53,7 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
     return found;
   }
 
-  await attempt('update', async () => {
-    if (!(await stick.find(JOURNAL_PATH))) return [];
-    const advice = 'The stick still boots. Run the update again to finish it.';
-    return [
-      { id: 'update', status: 'fail', message: 'An update of this stick was cut off.', path: JOURNAL_PATH, advice },
-    ];
-  });
+  await attempt('update', () => checkJournal(stick));
 
   const readings: Reading[] = [];
   let manifest: Manifest | undefined;
@@ -68,8 +64,9 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
     });
     const esp = { source: sliceDisk(disk, stick.espPartition), volume: stick.esp };
     // A record that cannot be read fails its own check.
-    const writable = (await stick.record().catch(() => undefined))?.writable ?? [];
-    readings.push(await planFileChecks('files', esp, manifest, [MANIFEST_PATH, RECEIPTS_PATH, ...writable]));
+    const record = await stick.record().catch(() => undefined);
+    const neverListed = [MANIFEST_PATH, RECEIPTS_PATH, ...(record?.writable ?? [])];
+    readings.push(await planFileChecks('files', esp, manifest, neverListed));
     const unlisted = await unlistedOwnFile(stick, manifest);
     if (unlisted) throw new FormatError(`${MANIFEST_PATH} does not list ${unlisted}.`);
     return [];
@@ -86,7 +83,8 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
   const meter = startPhase(task, 'verifying', sum(wanted.map(({ bytes }) => bytes)));
   for (const reading of wanted) found.checks.push(...(await reading.run(meter)));
 
-  found.checks.push(...(await bootMenuOf(found.record).read(stick, manifest, found)));
+  const menuChecks = await bootMenuOf(found.record).read(stick, manifest, found);
+  found.checks.push(...menuChecks);
   const { checks, programs } = await checkEntries(stick, found.entries, manifest);
   found.checks.push(...checks);
   found.programs = programs;
@@ -99,10 +97,18 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
   return found;
 }
 
+async function checkJournal(stick: Stick): Promise<Check[]> {
+  if (!(await stick.find(JOURNAL_PATH))) return [];
+  const message = 'An update of this stick was cut off.';
+  const advice = 'The stick still boots. Run the update again to finish it.';
+  return [{ id: 'update', status: 'fail', message, path: JOURNAL_PATH, advice }];
+}
+
 /** Only we put these there, so one that the manifest lacks means that lines of it are lost. */
 async function unlistedOwnFile(stick: Stick, manifest: Manifest): Promise<string | undefined> {
   if (!manifest.has(RECORD_PATH)) return RECORD_PATH;
-  const volumes = (await stick.esp.list(VOLUMES_FOLDER)).map(({ path }) => path).filter((path) => !isLitter(path));
+  const inFolder = await stick.esp.list(VOLUMES_FOLDER);
+  const volumes = inFolder.map(({ path }) => path).filter((path) => !isLitter(path));
   for (const path of [SETTINGS_PATH, PARTITION_DIGESTS_PATH, ...volumes]) {
     if (!manifest.has(path) && (await stick.find(path))) return path;
   }

@@ -23,19 +23,18 @@ export function checkLoader(
   const paths = [...programs.values()];
   const check = async (): Promise<Check[]> => {
     for (const path of paths) await loadableProgram(stick.esp, path, architecture);
-    await expectDigests(stick, new Map(paths.map((path) => [path, manifest.get(path)])), 'the manifest');
-    const what = `${new Intl.ListFormat('en-GB').format(programs.keys())} ${paths.length > 1 ? 'are' : 'is'}`;
+    const listed = new Map(paths.map((path) => [path, manifest.get(path)]));
+    await expectDigests(stick, listed, 'the manifest');
+    const names = new Intl.ListFormat('en-GB').format(programs.keys());
+    const what = paths.length > 1 ? `${names} are` : `${names} is`;
     return [{ id, status: 'pass', message: `The ${architecture} ${what} whole, also through a second FAT reader.` }];
   };
   return failOnDamage(id, check, paths[0]);
 }
 
 export async function checkConfigAgain(stick: Stick, files: readonly ConfigFile[]): Promise<Check> {
-  await expectDigests(
-    stick,
-    new Map(files.map(({ path, bytes }) => [path, sha256(bytes)])),
-    'what our own reader found',
-  );
+  const digests = new Map(files.map(({ path, bytes }) => [path, sha256(bytes)]));
+  await expectDigests(stick, digests, 'what our own reader found');
   return {
     id: 'config',
     status: 'pass',
@@ -45,13 +44,13 @@ export async function checkConfigAgain(stick: Stick, files: readonly ConfigFile[
 
 async function expectDigests(stick: Stick, expected: Map<string, string | undefined>, against: string): Promise<void> {
   const { readThroughFatfs } = await import('../formats/fat/second-reader');
-  const read = await readThroughFatfs(sliceDisk(stick.disk, stick.espPartition), stick.disk.sectorSize, [
-    ...expected.keys(),
-  ]);
+  const volume = sliceDisk(stick.disk, stick.espPartition);
+  const read = await readThroughFatfs(volume, stick.disk.sectorSize, [...expected.keys()]);
   for (const [path, digest] of expected) {
     const bytes = read.get(path);
     if (!bytes) throw new FormatError(`A second FAT reader cannot read ${path}.`);
-    if (sha256(bytes) !== digest)
+    if (sha256(bytes) !== digest) {
       throw new FormatError(`Through a second FAT reader, ${path} does not match ${against}.`);
+    }
   }
 }

@@ -5,7 +5,7 @@ import { FormatError } from '../base/errors';
 import type { BootConfig } from '../formats/boot-config/model';
 import type { Manifest } from '../formats/manifest';
 import { contentsDigest, formatContentsDigest } from '../formats/signed-menu/contents-digest';
-import { menuOf, type Route, type ShownMenu, type SignedMenuItem } from '../formats/signed-menu/model';
+import { menuOf, type Route, type ShownMenu } from '../formats/signed-menu/model';
 import { optionsDifference } from '../formats/signed-menu/options';
 import { showsTitle } from '../formats/signed-menu/read-script';
 import { readMenus } from '../secure-boot/signed-menu';
@@ -59,7 +59,8 @@ function differenceOf(found: ShownMenu | undefined, config: BootConfig, arch: Ar
   if (idsOf(found) !== idsOf(wanted)) return `the loader's lists ${idsOf(wanted)}, and the signed menu ${idsOf(found)}`;
 
   for (const [index, item] of wanted.items.entries()) {
-    const shown = found.items[index] as SignedMenuItem;
+    const shown = found.items[index];
+    if (!shown) return `the signed menu lacks "${item.id}"`;
     const what = showsTitle(shown, item.title) ? firstDifference(ITEM_FIELDS, item, shown) : 'title';
     if (what) return `they differ in the ${what} of "${item.id}"`;
   }

@@ -9,7 +9,8 @@ import { count, WRITE_AGAIN } from './findings';
 
 export async function checkTables(disk: Disk): Promise<Check[]> {
   const gpt = await readGpt(disk);
-  return [await checkProtectiveMbr(disk), checkPrimary(gpt), checkBackup(gpt, disk), ...checkPartitions(gpt, disk)];
+  const mbr = await checkProtectiveMbr(disk);
+  return [mbr, checkPrimary(gpt), checkBackup(gpt, disk), ...checkPartitions(gpt, disk)];
 }
 
 function fail(id: string, message: string): Check {
@@ -27,8 +28,10 @@ function checkPartitions({ table }: Gpt, disk: Disk): Check[] {
   const hidden = table.partitions.findIndex(({ attributes = 0n }) => attributes & NO_BLOCK_IO_PROTOCOL);
   const fault = faultOfTable(table, disk);
   if (fault) return [fail(id, fault)];
-  if (hidden >= 0)
-    return [(hidden === 0 ? fail : warn)(id, `Partition ${hidden + 1} is marked as hidden from firmware.`)];
+  if (hidden >= 0) {
+    const message = `Partition ${hidden + 1} is marked as hidden from firmware.`;
+    return [hidden === 0 ? fail(id, message) : warn(id, message)];
+  }
   if (boot.type === PartitionType.esp || boot.type === PartitionType.basicData) return [];
   return [warn(id, `Partition 1 has the type ${boot.type}, in which some firmware does not look for a loader.`)];
 }

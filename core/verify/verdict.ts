@@ -36,16 +36,19 @@ function headOf(report: UnjudgedReport): string {
   const unread = checks.filter((check) => check.status === 'fail' && levelOf(check) === 'readBack');
   if (unread.some(({ id }) => id !== AGAINST)) return 'This stick failed its read-back';
   if (unread.length > 0) return 'This stick is not the one that was meant';
-  if (having('fail').length > 0) return `This stick failed in the emulator${whichOf(having('fail'), boots)}`;
+  const failed = having('fail');
+  if (failed.length > 0) return `This stick failed in the emulator${whichOf(failed, boots)}`;
   if (worstOf(checks) === 'fail') return 'No real machine has proven this stick';
 
   const warnings = checks.filter((check) => check.status === 'warn').length;
   const withWarnings = warnings > 0 ? `, with ${count(warnings, 'warning')}` : '';
-  if (having('warn').length > 0) return `This stick was not shown to boot${whichOf(having('warn'), boots)}`;
+  const undecided = having('warn');
+  if (undecided.length > 0) return `This stick was not shown to boot${whichOf(undecided, boots)}`;
 
   const onHardware = levels.hardware === 'pass';
   if (having('pass').length > 0) {
-    return `This stick boots in the emulator${onHardware ? ' and has started on a real machine' : ''}${withWarnings}`;
+    const andOnHardware = onHardware ? ' and has started on a real machine' : '';
+    return `This stick boots in the emulator${andOnHardware}${withWarnings}`;
   }
   if (onHardware) return `This stick reads back correctly and has started on a real machine${withWarnings}`;
   if (levels.readBack === 'skipped') return `This stick was not read back${withWarnings}`;
@@ -63,7 +66,8 @@ function namesOf(entries: readonly { title: string }[]): string {
 
 function untriedEntries({ entries, boots }: UnjudgedReport): { title: string }[] {
   const listed = entries.length > 0 ? entries : boots.map(({ entry, title }) => ({ id: entry, title }));
-  return listed.filter(({ id }) => !boots.some(({ entry, status }) => entry === id && status !== 'skipped'));
+  const tried = boots.filter(({ status }) => status !== 'skipped');
+  return listed.filter(({ id }) => !tried.some(({ entry }) => entry === id));
 }
 
 function notTried(

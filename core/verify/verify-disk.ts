@@ -46,7 +46,8 @@ export async function verifyDisk(
   options: VerifyOptions = {},
   shared: Shared = {},
 ): Promise<Report> {
-  return verifyFurther(disk, await readBack(disk, task), task, options, shared);
+  const today = await readBack(disk, task);
+  return verifyFurther(disk, today, task, options, shared);
 }
 
 /** The levels above the read-back, and the report on all three. */
@@ -57,26 +58,29 @@ export async function verifyFurther(
   options: VerifyOptions,
   shared: Shared = {},
 ): Promise<Report> {
-  const named = [options.entry ?? [], options.skip ?? []].flat();
-  const { boot, arch, secureBoot, screenshot, timeLimit } = options;
-  const wantsBoot = Boolean(boot || arch || secureBoot !== undefined || screenshot || timeLimit || named.length > 0);
+  const wantsBoot = asksForBoot(options);
 
   const comparison = (await shared.reference?.compare(disk, today, task)) ?? [];
   const readBackChecks = [...ownChecks(today, comparison.length > 0, wantsBoot), ...comparison];
-  if (worstOf(readBackChecks) !== 'fail') for (const id of named) refuseUnknownEntry(today.entries, id);
+  if (worstOf(readBackChecks) !== 'fail') {
+    for (const id of entriesNamedIn(options)) refuseUnknownEntry(today.entries, id);
+  }
   const digest = await contentsDigestOf(today);
 
-  const bootEach = (): Promise<Emulated> => checkEmulatedBoot(disk, today, options, task);
-  const bootOnce = async (): Promise<Emulated> =>
-    shared.boots ? shared.boots.run(bootLikeness(today, digest), task.target, bootEach) : bootEach();
-  const emulated = wantsBoot ? await bootOnce() : NOT_BOOTED;
+  let emulated = NOT_BOOTED;
+  if (wantsBoot) {
+    const bootEach = (): Promise<Emulated> => checkEmulatedBoot(disk, today, options, task);
+    if (shared.boots) emulated = await shared.boots.run(bootLikeness(today, digest), task.target, bootEach);
+    else emulated = await bootEach();
+  }
   const hardware = await checkHardware(today, options.hardware ?? false);
 
   const checks = [...readBackChecks, ...emulated.checks, ...hardware.checks];
   const hasBooted = emulated.boots.some(({ status }) => status !== 'skipped');
   const unacceptable: Status[] = options.strict ? ['fail', 'warn'] : ['fail'];
+  const isAcceptable = !unacceptable.includes(worstOf(checks));
   return withVerdict({
-    ok: !unacceptable.includes(worstOf(checks)) && (hasBooted || !wantsBoot),
+    ok: isAcceptable && (hasBooted || !wantsBoot),
     target: task.target,
     label: today.stick?.esp.label,
     time: new Date().toISOString(),
@@ -96,6 +100,16 @@ export async function verifyFurther(
   });
 }
 
+function asksForBoot(options: VerifyOptions): boolean {
+  const { boot, arch, secureBoot, screenshot, timeLimit } = options;
+  if (boot || arch || screenshot || timeLimit) return true;
+  return secureBoot !== undefined || entriesNamedIn(options).length > 0;
+}
+
+function entriesNamedIn({ entry, skip }: VerifyOptions): string[] {
+  return [entry ?? [], skip ?? []].flat();
+}
+
 /** A disk that is not ours fails a plain verification, which can say nothing of it. A comparison or a boot can. */
 function ownChecks({ isForeign, checks }: ReadBack, isCompared: boolean, isBooted: boolean): Check[] {
   if (isForeign && isCompared) return [];
@@ -106,7 +120,8 @@ function firstBootOf(boots: readonly Boot[]): EmulatedBoot | undefined {
   const first = boots.find(({ status }) => status !== 'skipped');
   if (!first || !isArchitecture(first.arch)) return undefined;
   const { log: _log, console: _console, ...boot } = first;
-  return { ...boot, arch: first.arch, started: first.status !== 'fail' && hasReached(first.stage, 'handed-over') };
+  const started = first.status !== 'fail' && hasReached(first.stage, 'handed-over');
+  return { ...boot, arch: first.arch, started };
 }
 
 /** Gives findings their verdict, or a changed report its new one. */

@@ -21,7 +21,8 @@ export interface Reading {
 
 export function checkStructure(id: string, volume: FatVolume, name: string): Promise<Check[]> {
   return failOnDamage(id, async () => {
-    const findings = (await checkFat(volume)).map(({ severity, message, path }) => ({
+    const faults = await checkFat(volume);
+    const findings = faults.map(({ severity, message, path }) => ({
       status: severity,
       message,
       path,
@@ -66,35 +67,27 @@ export async function planFileChecks(
   }
 
   const bytes = sum(ranges.map((file) => sum(file.map(({ size }) => size))));
-  return {
-    bytes,
-    run: (meter) =>
-      failOnDamage(id, async () => {
-        for (const [index, digest] of (await digestRanges(source, ranges, meter)).entries()) {
-          const path = paths[index] as string;
-          if (digest !== manifest.get(path))
-            fail(
-              path,
-              'does not match the manifest: it has changed since it was written.',
-              waysOut(path, isBootVolume),
-            );
-        }
-        const checks = findingsOr(
-          id,
-          findings,
-          `All ${count(manifest.size, 'file')} (${formatSize(bytes)}) match the manifest.`,
-        );
-        return [
-          ...checks,
-          ...(await checkExtraFiles(`${id}-extra`, volume, (path) => manifest.has(path) || unlisted.includes(path))),
-        ];
-      }),
-  };
+  const isKnown = (path: string): boolean => manifest.has(path) || unlisted.includes(path);
+
+  async function compare(meter: Meter): Promise<Check[]> {
+    const digests = await digestRanges(source, ranges, meter);
+    for (const [index, path] of paths.entries()) {
+      const digest = digests[index];
+      if (digest !== manifest.get(path)) {
+        fail(path, 'does not match the manifest: it has changed since it was written.', waysOut(path, isBootVolume));
+      }
+    }
+    const passed = `All ${count(manifest.size, 'file')} (${formatSize(bytes)}) match the manifest.`;
+    const extra = await checkExtraFiles(`${id}-extra`, volume, isKnown);
+    return [...findingsOr(id, findings, passed), ...extra];
+  }
+  return { bytes, run: (meter) => failOnDamage(id, () => compare(meter)) };
 }
 
 function waysOut(path: string, mayBeEdited: boolean): Pick<Check, 'advice' | 'waysOut'> {
   if (isRecordPath(path)) return { advice: WRITE_AGAIN };
-  if (!mayBeEdited || (isOwnPath(path) && !isConfigPath(path))) return { advice: repairAdvice(), waysOut: ['repair'] };
+  const isOursAlone = isOwnPath(path) && !isConfigPath(path);
+  if (!mayBeEdited || isOursAlone) return { advice: repairAdvice(), waysOut: ['repair'] };
   const advice = `${wayOutInWords('accept')} Otherwise: ${repairAdvice()}`;
   return { advice, waysOut: ['accept', 'repair'] };
 }

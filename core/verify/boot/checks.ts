@@ -12,8 +12,12 @@ export function checksOf(boots: readonly Boot[], hasLoader: boolean): Check[] {
     return [{ id: 'boot', status: 'skipped', message: 'The emulated boot did not run.', advice }];
   }
   const machineOf = ({ arch, keys }: Boot): string => `${arch} ${keys}`;
-  const machines = [...new Set(ran.map(machineOf))].map((machine) => ran.filter((boot) => machineOf(boot) === machine));
-  return [...machines.flatMap((onMachine) => menuCheck(onMachine, hasLoader)), ...boots.map(entryCheck)];
+  const machines = [...new Set(ran.map(machineOf))];
+  const menuChecks = machines.flatMap((machine) => {
+    const onMachine = ran.filter((boot) => machineOf(boot) === machine);
+    return menuCheck(onMachine, hasLoader);
+  });
+  return [...menuChecks, ...boots.map(entryCheck)];
 }
 
 function menuCheck(boots: readonly Boot[], hasLoader: boolean): Check[] {

@@ -15,15 +15,19 @@ export async function keysFor(
 ): Promise<(SecureBoot | undefined)[]> {
   const ofLoader = today.secureBoot.filter(({ subject, id }) => subject === 'loader' && id.endsWith(arch));
   const ofEntry = today.secureBoot.find(({ subject, id }) => subject === 'entry' && id === entry);
+  const forecasts = [...ofLoader, ofEntry];
   if (chosen === false) return [undefined];
   if (chosen === undefined) {
-    if (ofEntry?.outcome !== 'boots' || ofLoader.some(({ outcome }) => outcome !== 'boots')) return [undefined];
-    return [{ authority: [...ofLoader, ofEntry].some(({ only2023 }) => only2023) ? 2023 : 2011 }, undefined];
+    const bootsOnStock = forecasts.every((forecast) => forecast?.outcome === 'boots');
+    if (!bootsOnStock) return [undefined];
+    const needs2023 = forecasts.some((forecast) => forecast?.only2023);
+    return [{ authority: needs2023 ? 2023 : 2011 }, undefined];
   }
   // A stick that needs it is tried as a machine meets it after the one enrolment.
-  const needsEnrolment = [...ofLoader, ofEntry].some((forecast) => forecast?.outcome === 'boots-after-enrolment');
+  const needsEnrolment = forecasts.some((forecast) => forecast?.outcome === 'boots-after-enrolment');
   if (!needsEnrolment || !today.stick) return [chosen];
-  return [{ ...chosen, enrolled: (await certificateOn(today.stick))?.raw }];
+  const certificate = await certificateOn(today.stick);
+  return [{ ...chosen, enrolled: certificate?.raw }];
 }
 
 export function nameOfKeys({ certificate, enrolled }: SecureBoot): Boot['keys'] {

@@ -32,6 +32,7 @@ const INIT_STARTED = /^Run \S+ as init process|^Freeing unused kernel (image \(i
 const CHATTER = /^(clocksource|hrtimer|random|sched|perf): /;
 const MAX_LOG_LINES = 2000;
 
+type Hold = typeof HOLD_SECONDS.init;
 type Judgement = Omit<BootOutcome, 'stage'>;
 
 /** Follows a kernel to its initrd's init, and on to the real root if there is one to reach. */
@@ -114,10 +115,10 @@ export class LinuxObserver implements Observer {
   private conclusionOf(sight: Sight): Judgement | undefined {
     const halt = findSign(HALTS, sight.kernel?.lines ?? []);
     const end = sight.ending ? 'It powered the machine off' : halt?.message;
-    const holds = ({ atRest, atWork }: { atRest: number; atWork: number }): boolean =>
-      end !== undefined ||
-      sight.seconds - Math.max(this.lastWork, this.stageSince) >= atRest ||
-      sight.seconds - this.stageSince >= atWork;
+    const secondsInStage = sight.seconds - this.stageSince;
+    const secondsAtRest = sight.seconds - Math.max(this.lastWork, this.stageSince);
+    const holds = ({ atRest, atWork }: Hold): boolean =>
+      end !== undefined || secondsAtRest >= atRest || secondsInStage >= atWork;
     const { evidence } = this.progress;
 
     if (this.stage === 'system') return this.ofSystem(holds);
@@ -128,14 +129,14 @@ export class LinuxObserver implements Observer {
     }
     if (this.stage === 'init' && !this.mustLeaveInitrd()) {
       if (!holds(HOLD_SECONDS.init)) return undefined;
-      const seconds = Math.floor(sight.seconds - this.stageSince);
+      const seconds = Math.floor(secondsInStage);
       const message = end ? `Its init ran. ${end}.` : `Its init runs, and has stayed up for ${seconds} s.`;
       return { status: 'pass', message, evidence: this.describeSystem() };
     }
     return end ? { status: 'fail', message: `${end} before its system was up.`, evidence } : undefined;
   }
 
-  private ofSystem(holds: (hold: { atRest: number; atWork: number }) => boolean): Judgement | undefined {
+  private ofSystem(holds: (hold: Hold) => boolean): Judgement | undefined {
     const medium = this.medium?.medium;
     const evidence = this.describeSystem();
     if (medium?.kind === 'other') {
@@ -166,6 +167,7 @@ export class LinuxObserver implements Observer {
     if (!this.system) return undefined;
     const { processes, root, volumes } = this.system;
     const mounted = volumes.length > 0 ? `, with ${volumes.join(' and ')} mounted` : '';
-    return quote(`Process 1${processes[0] ? ` (${processes[0]})` : ''} has its root on ${root}${mounted}.`);
+    const init = processes[0] ? `Process 1 (${processes[0]})` : 'Process 1';
+    return quote(`${init} has its root on ${root}${mounted}.`);
   }
 }

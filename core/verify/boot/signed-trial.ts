@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { isArchitecture } from '../../base/architecture';
 import { CERTIFICATE_PATH } from '../../base/enrolment-steps';
 import { FormatError } from '../../base/errors';
 import { foldAscii } from '../../formats/boot-config/model';
@@ -20,12 +21,14 @@ export async function prepareSignedTrial(
   request: TrialRequest & { arch: string },
 ): Promise<Trial> {
   const ofLoader = await prepareLoaderTrial(stick, today, request);
-  const [, section] = [...(await readSignedMenu(stick))].find(([arch]) => arch === request.arch) ?? [];
+  const sections = await readSignedMenu(stick);
+  const section = isArchitecture(request.arch) ? sections.get(request.arch) : undefined;
   const item = section?.items.findIndex(({ id }) => foldAscii(id) === foldAscii(request.entry)) ?? -1;
   if (!section || item < 0) return ofLoader;
 
   const pairs = [section.front, section.further.get(section.items[item]?.via ?? '')];
-  if (request.secureBoot && pairs.some((pair) => pair && !pair.grub.program.grub.modules.includes('loadenv'))) {
+  const lacksLoadenv = pairs.some((pair) => pair && !pair.grub.program.grub.modules.includes('loadenv'));
+  if (request.secureBoot && lacksLoadenv) {
     throw new Untriable("The signed menu's GRUB can neither be asked for an entry nor leave a receipt.");
   }
   const nonce = randomBytes(16).toString('hex');
@@ -40,7 +43,8 @@ export async function prepareSignedTrial(
     disk: ofLoader.disk,
     withoutExpected: (serial) => (triesLoader && !isLoaderRunning ? serial.replace(LOADER_REFUSED, '') : serial),
     async follow(serial): Promise<Approach> {
-      const found = readSignedReceipts(await read(), ids).receipts.find((receipt) => receipt.nonce === nonce);
+      const { receipts } = readSignedReceipts(await read(), ids);
+      const found = receipts.find((receipt) => receipt.nonce === nonce);
       const lines = serial.split('\n');
       if (!found) {
         const way = await ofLoader.follow(serial);

@@ -43,6 +43,13 @@ export interface BootSelection {
   entry?: string | readonly string[];
 }
 
+interface Candidate {
+  entry: BootEntry;
+  program?: Program;
+  /** The ISO whose own menu the entry starts. */
+  ownMenu?: LinuxIso;
+}
+
 const TRIALS: Record<MenuForm, typeof prepareSignedTrial> = {
   loader: prepareLoaderTrial,
   signed: prepareSignedTrial,
@@ -56,34 +63,29 @@ export const WHOLE_DISK = 'disk';
 
 /** What is to be booted, the default entry first. */
 export async function subjectsOf(disk: Disk, today: ReadBack, selection: BootSelection): Promise<BootSubject[]> {
-  const { stick, config, record } = today;
+  const { stick, record } = today;
   if (!stick) return [await wholeDisk(disk, selection.arch)];
 
   const asked = [selection.entry ?? []].flat();
-  const first = config && defaultEntry(config, today.entries);
-  const entries =
-    asked.length > 0
-      ? asked.map((id) => entryNamed(today.entries, id) ?? { id, initrd: [] })
-      : [first ?? [], today.entries].flat();
-
-  const candidates: { entry: BootEntry; program?: Program; ownMenu?: LinuxIso }[] = [];
-  for (const entry of new Set(entries)) {
-    candidates.push({ entry, program: await programOf(entry, today), ownMenu: await isoBehindOwnMenu(entry, today) });
+  const candidates: Candidate[] = [];
+  for (const entry of new Set(entriesToBoot(asked, today))) {
+    const program = await programOf(entry, today);
+    const ownMenu = await isoBehindOwnMenu(entry, today);
+    candidates.push({ entry, program, ownMenu });
   }
-  const suitable = candidates.filter(({ entry, program }) => suits(selection.arch, entry, program));
-  // Where nothing suits, the loader is left to say so.
-  const chosen = asked.length > 0 ? candidates : suitable.length > 0 ? suitable : candidates.slice(0, 1);
+  const chosen = asked.length > 0 ? candidates : suitableAmong(candidates, selection.arch);
   if (chosen.length === 0) chosen.push({ entry: { id: '', title: 'The default entry', initrd: [] } });
 
   const form = record ? menuFormOf(record) : 'loader';
   return chosen.map(({ entry, program, ownMenu }) => {
     const isKernel = program?.kind === 'linux' || program?.kind === 'uki';
+    const leadsToKernel = ownMenu?.items.some(({ linux }) => linux);
     const arch = selection.arch ?? entry.architecture?.toLowerCase() ?? program?.architecture ?? HOST;
     return {
       entry: entry.id,
       title: entry.title ?? entry.id,
       arch,
-      expects: isKernel || ownMenu?.items.some(({ linux }) => linux) ? 'linux' : 'program',
+      expects: isKernel || leadsToKernel ? 'linux' : 'program',
       options: entry.options ?? '',
       media: mediaOf(entry, today),
       hasOwnMenu: ownMenu !== undefined,
@@ -93,9 +95,22 @@ export async function subjectsOf(disk: Disk, today: ReadBack, selection: BootSel
   });
 }
 
-function suits(arch: Architecture | undefined, entry: BootEntry, program: Program | undefined): boolean {
+function entriesToBoot(asked: readonly string[], { config, entries }: ReadBack): BootEntry[] {
+  if (asked.length > 0) return asked.map((id) => entryNamed(entries, id) ?? { id, initrd: [] });
+  const first = config && defaultEntry(config, entries);
+  return first ? [first, ...entries] : entries;
+}
+
+function suitableAmong(candidates: readonly Candidate[], arch: Architecture | undefined): Candidate[] {
+  const suitable = candidates.filter((candidate) => suits(arch, candidate));
+  // Where nothing suits, the loader is left to say so.
+  return suitable.length > 0 ? suitable : candidates.slice(0, 1);
+}
+
+function suits(arch: Architecture | undefined, { entry, program }: Candidate): boolean {
   const own = entry.architecture?.toLowerCase() ?? program?.architecture;
-  return arch === undefined || own === undefined || own === arch || (arch === 'ia32' && program?.startsOnIa32 === true);
+  if (arch === undefined || own === undefined || own === arch) return true;
+  return arch === 'ia32' && program?.startsOnIa32 === true;
 }
 
 async function programOf(entry: BootEntry, { programs }: ReadBack): Promise<Program | undefined> {
@@ -107,7 +122,9 @@ async function isoBehindOwnMenu(entry: BootEntry, { stick, record }: ReadBack): 
   const isos = record?.partitions.filter(({ kind }) => kind === 'iso');
   const own = isos?.find(({ entries }) => entries.some(({ id, item }) => id === entry.id && item === OWN_MENU_ITEM));
   const partition = own && stick?.partition(own.guid);
-  return stick && partition && (await readVolume(stick, partition, record)).iso;
+  if (!stick || !partition) return undefined;
+  const volume = await readVolume(stick, partition, record);
+  return volume.iso;
 }
 
 function mediaOf(entry: BootEntry, { stick, record }: ReadBack): LiveMedia | undefined {
@@ -142,7 +159,8 @@ async function wholeDisk(disk: Disk, arch: Architecture | undefined): Promise<Bo
 }
 
 export function architectureFor({ config, entries }: Pick<ReadBack, 'config' | 'entries'>): Architecture {
-  const wanted = ((config && defaultEntry(config, entries)) ?? entries[0])?.architecture;
+  const first = config && defaultEntry(config, entries);
+  const wanted = (first ?? entries[0])?.architecture;
   return isArchitecture(wanted) ? wanted : HOST;
 }
 
@@ -153,7 +171,6 @@ function entryNamed(entries: readonly BootEntry[], id: string): BootEntry | unde
 export function refuseUnknownEntry(entries: readonly BootEntry[], id: string): void {
   if (entryNamed(entries, id)) return;
   const ids = entries.map((candidate) => candidate.id);
-  throw new Refusal(
-    `The stick has no entry "${id}".${suggest(id, ids) || ` Its entries are: ${ids.join(', ') || 'none'}.`}`,
-  );
+  const hint = suggest(id, ids) || ` Its entries are: ${ids.join(', ') || 'none'}.`;
+  throw new Refusal(`The stick has no entry "${id}".${hint}`);
 }

@@ -7,9 +7,12 @@ const DIGEST_BITS = 256;
 export async function contentsDigest(items: AsyncIterable<Item>): Promise<string> {
   let total = 0n;
   for await (const { key, aspects } of items) {
-    total += BigInt(`0x${sha256(Buffer.from(JSON.stringify([key, aspects])))}`);
+    const text = JSON.stringify([key, aspects]);
+    const digest = sha256(Buffer.from(text));
+    total += BigInt(`0x${digest}`);
   }
-  return sha256(Buffer.from(BigInt.asUintN(DIGEST_BITS, total).toString(16)));
+  const wrapped = BigInt.asUintN(DIGEST_BITS, total);
+  return sha256(Buffer.from(wrapped.toString(16)));
 }
 
 /** Three groups, where a config's fingerprint has two. */

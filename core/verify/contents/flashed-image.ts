@@ -26,7 +26,9 @@ export function referenceOfImage(image: Image, name: string): Reference {
   return {
     async compare(disk, today, task) {
       const meter = startPhase(task, 'verifying', image.size ?? 0);
-      return [checkOf(await compareBytes(disk, image.unpack(), await receiptRanges(today), meter), name)];
+      const ignored = await receiptRanges(today);
+      const comparison = await compareBytes(disk, image.unpack(), ignored, meter);
+      return [checkOf(comparison, name)];
     },
   };
 }
@@ -78,7 +80,8 @@ async function receiptRanges({ stick, record }: ReadBack): Promise<Range[]> {
   const ranges: Range[] = [];
   for (const path of [RECEIPTS_PATH, ...(record.writable ?? [])]) {
     const file = await stick.esp.find(path);
-    for (const { offset, size } of file ? await stick.esp.ranges(file) : []) {
+    if (!file) continue;
+    for (const { offset, size } of await stick.esp.ranges(file)) {
       ranges.push({ offset: stick.espPartition.offset + offset, size });
     }
   }

@@ -106,21 +106,28 @@ async function* partitionItems(
 
   if (form === 'image') {
     const digests = await stick.read(PARTITION_DIGESTS_PATH, parsePartitionDigests);
-    yield { key, name, aspects: { contents: digests.find((listed) => listed.guid === guid)?.sha256 } };
+    const contents = digests.find((listed) => listed.guid === guid)?.sha256;
+    yield { key, name, aspects: { contents } };
   } else if (form === 'files' && partition) {
     const volume = await openFat(sliceDisk(stick.disk, partition));
     const manifest = await stick.read(volumeManifestPath(guid), parseManifest);
     for await (const [path, digest] of digestsOn(volume, manifest, hasExtraFiles)) {
       const file = added.includes(path) ? await volume.find(path) : undefined;
       const isGenerated = file !== undefined && file.size <= MAX_GENERATED_BYTES;
-      const text = isGenerated && (await readContent(volume.content(file))).toString('latin1');
-      const contents = text === false ? digest : sha256(Buffer.from(anonymous(text), 'latin1'));
+      const contents = isGenerated ? await anonymousDigest(volume.content(file), anonymous) : digest;
       yield { key: `${key} ${path}`, name: `${path} in ${name}`, aspects: { contents } };
     }
   } else {
     const label = record.kind === 'data' ? record.name : undefined;
-    yield { key, name, aspects: { label, format: JSON.stringify([scheme, fileSystem, partition !== undefined]) } };
+    const format = JSON.stringify([scheme, fileSystem, partition !== undefined]);
+    yield { key, name, aspects: { label, format } };
   }
+}
+
+async function anonymousDigest(content: Content, anonymous: (text: string) => string): Promise<string> {
+  const bytes = await readContent(content);
+  const text = anonymous(bytes.toString('latin1'));
+  return sha256(Buffer.from(text, 'latin1'));
 }
 
 function keyOf({ kind, serves, entries }: PartitionRecord): string {
@@ -135,7 +142,11 @@ function anonymiser({ espPartition }: Stick, { partitions }: StickRecord): (text
     names.set(record.guid.toUpperCase(), keyOf(record));
     if (isSchemeName(record.scheme)) names.set(storeLabel(record.scheme, record.guid), keyOf(record));
   }
-  return (text) => [...names].reduce((changed, [own, key]) => changed.replaceAll(own, () => `\0${key}\0`), text);
+  return (text) => {
+    let changed = text;
+    for (const [own, key] of names) changed = changed.replaceAll(own, () => `\0${key}\0`);
+    return changed;
+  };
 }
 
 async function* digestsOn(

@@ -1,4 +1,4 @@
-import { FormatError } from '../../base/errors';
+import { unlessDamaged } from '../../base/errors';
 import { kindOf } from '../../stick/partition-kinds';
 import { worstOf } from '../findings';
 import type { ReadBack } from '../read-back-result';
@@ -9,10 +9,7 @@ import { itemsOf } from './items';
 export async function contentsDigestOf({ stick, checks }: ReadBack): Promise<string | undefined> {
   if (!stick || worstOf(checks) === 'fail') return undefined;
   const hasExtraFiles = checks.some(({ id, status }) => id.endsWith('files-extra') && status !== 'pass');
-  return contentsDigest(itemsOf(stick, hasExtraFiles)).catch((error) => {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  });
+  return unlessDamaged(contentsDigest(itemsOf(stick, hasExtraFiles)));
 }
 
 /**
@@ -20,7 +17,9 @@ export async function contentsDigestOf({ stick, checks }: ReadBack): Promise<str
  * warnings. Undefined for one with a store, whose changes are part of the system that it starts.
  */
 export function bootLikeness({ stick, record, checks }: ReadBack, digest: string | undefined): string | undefined {
-  if (!stick || !record || !digest || record.partitions.some((one) => kindOf(one)?.neededToBoot)) return undefined;
+  if (!stick || !record || !digest) return undefined;
+  const hasStore = record.partitions.some((one) => kindOf(one)?.neededToBoot);
+  if (hasStore) return undefined;
   const order = stick.table.partitions.map(({ guid }) => record.partitions.find((one) => one.guid === guid)?.entries);
   const warnings = checks.filter(({ status }) => status === 'warn').map(({ id }) => id);
   return JSON.stringify([digest, stick.disk.sectorSize, order, warnings]);
