@@ -9,6 +9,8 @@ import { withLinuxTree } from './linux-tree';
 // The newer names come first: on Ubuntu 24.04, libasound2 is also provided by a stand-in that Electron cannot load.
 const DEPENDS = [
   'libgtk-3-0t64 | libgtk-3-0, libnss3, libxss1, libgbm1, libasound2t64 | libasound2',
+  // Electron loads these two only as it runs, and without the first it ends without a word.
+  'libx11-xcb1, libnotify4',
   'xdg-utils, util-linux, pkexec | policykit-1, qemu-system-x86, ovmf',
 ].join(', ');
 

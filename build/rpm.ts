@@ -6,7 +6,10 @@ import { description, license, name, version } from '../package.json';
 import { APP_FOLDER, SYSTEM_FILES, withLinuxTree } from './linux-tree';
 
 /** By Fedora's names. */
-const REQUIRES = 'gtk3, nss, mesa-libgbm, alsa-lib, xdg-utils, util-linux, polkit, qemu-system-x86, edk2-ovmf';
+const REQUIRES = [
+  'gtk3, nss, mesa-libgbm, alsa-lib, libX11-xcb, libnotify',
+  'xdg-utils, util-linux, polkit, qemu-system-x86, edk2-ovmf',
+].join(', ');
 
 /** Packs the unpacked app into an rpm in `outFolder`, and gives its path. `payload` is rpm's name of a compression. */
 export function buildRpm(unpacked: string, outFolder: string, payload = 'w6.xzdio'): string {

@@ -1,16 +1,20 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../rigs/cli';
+import { attachLoop } from '../rigs/loop';
+import { pathWith } from '../rigs/node-versions';
 import { scratch } from '../rigs/scratch';
 import { run } from '../rigs/tools';
 
-const packed = () => {
+let tarball: string;
+
+beforeAll(() => {
   const folder = scratch();
   run('npm', ['pack', '--pack-destination', folder], { cwd: ROOT });
-  return join(folder, readdirSync(folder)[0]);
-};
+  tarball = join(folder, readdirSync(folder)[0]);
+});
 
 const EXAMPLE = 'node_modules/bootproof/assets/example/recipe.json';
 
@@ -24,29 +28,42 @@ report.okay;
 console.log(report.levels.readBack);
 `;
 
+const GIT_URL = `git+${pathToFileURL(ROOT)}`;
+
 describe.each([
-  ['npm pack, with no install scripts', packed, ['--ignore-scripts']],
-  ['a git URL, which gives the last commit', () => `git+${pathToFileURL(ROOT)}`, []],
-])('installed from %s', (_, source, flags) => {
-  const cwd = scratch();
+  { from: 'npm pack, with no install scripts', node: '20.20.2', npm: '11.21.3', flags: ['--ignore-scripts'] },
+  { from: 'npm pack', node: '24.23.0', npm: '12.2.3', flags: [] },
+  // A clone has to be built, which `--ignore-scripts` would prevent.
+  { from: 'the last commit', node: '22.24.0', npm: '11.21.3', flags: [], url: GIT_URL },
+])('installed from $from by npm $npm on Node $node', ({ node, npm, flags, url }) => {
+  const cwd = scratch({ 'package.json': '{ "private": true }' });
+  const inProject = (program, args) => run(program, args, { cwd, env: { PATH: pathWith(node, npm) } });
+  const bootproof = (...args) => JSON.parse(inProject('node_modules/.bin/bootproof', [...args, '--json']));
+
+  beforeAll(() => {
+    inProject('npm', ['install', url ?? tarball, '@types/node@20', ...flags]);
+  });
+
+  test('the command lists drives', () => {
+    const drive = attachLoop(64 << 20);
+    if (!url) expect(existsSync(join(cwd, 'node_modules/drivelist/build')), 'a compiled addon').toBe(false);
+    expect(bootproof('drives', drive.path).drives).toContainEqual(
+      expect.objectContaining({ path: drive.path, size: 64 << 20 }),
+    );
+  });
 
   test('the command creates a stick and proves that it boots', () => {
-    writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
-    run('npm', ['install', source(), '@types/node@20', ...flags], { cwd });
-    const bootproof = (...args) => JSON.parse(run('node_modules/.bin/bootproof', [...args, '--json'], { cwd }));
-
     expect(bootproof('create', EXAMPLE, '--to', 'stick.img').ok).toBe(true);
     expect(bootproof('verify', 'stick.img', '--boot', '--screenshot', 'boot.png')).toMatchObject({
       ok: true,
       levels: { readBack: 'pass', emulatedBoot: 'pass' },
     });
-    expect(bootproof('drives').drives).toBeInstanceOf(Array);
   });
 
   test('a strict TypeScript program compiles against the library, and runs', () => {
     writeFileSync(join(cwd, 'program.mts'), PROGRAM);
     const strict = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
     run(join(ROOT, 'node_modules/.bin/tsc'), [...strict, 'program.mts'], { cwd });
-    expect(run(process.execPath, ['program.mjs'], { cwd })).toBe('pass\n');
+    expect(inProject('node', ['program.mjs'])).toBe('pass\n');
   });
 });
