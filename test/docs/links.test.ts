@@ -1,16 +1,10 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { expect, test } from 'vitest';
+import { ROOT } from '../rigs/cli';
+import { filesIn, pages } from './pages';
 
-const ROOT = resolve(import.meta.dirname, '../..');
 const SOURCE_FOLDERS = ['build', 'cli', 'core', 'efi-payload', 'electron', 'renderer', 'test'];
-
-function filesIn(folder: string, pattern: RegExp) {
-  const names = readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' });
-  return names.filter((name) => pattern.test(name)).map((name) => join(ROOT, folder, name));
-}
-
-const pages = [join(ROOT, 'README.md'), ...filesIn('docs', /\.md$/)];
 
 function proseOf(page: string) {
   return readFileSync(page, 'utf8').replace(/^```[\s\S]*?^```/gm, '');
