@@ -20,7 +20,10 @@ const forNode: BuildOptions = {
 const PROGRAMS: Record<string, BuildOptions> = {
   cli: { ...forNode, entryPoints: ['cli/main.ts'] },
   core: { ...forNode, entryPoints: ['core/index.ts'] },
-  helper: { ...forNode, entryPoints: ['core/drives/helper/main.ts'] },
+  helper: {
+    ...forNode,
+    entryPoints: { main: 'core/drives/helper/main.ts', prompt: 'core/drives/windows/prompt.ts' },
+  },
   electron: { ...forNode, entryPoints: ['electron/main.ts', 'electron/preload.ts', 'electron/worker.ts'] },
   renderer: {
     platform: 'browser',

@@ -1,8 +1,11 @@
 // Only what the first screen needs is loaded here. The core runs in `worker.ts`, which starts at the first need.
 import { app, Menu, nativeTheme } from 'electron';
+import { relayToHelper } from '../core/drives/helper/relay';
 import { listen } from './shell/ipc';
 import { loadPreferences } from './shell/preferences';
 import { openWindow } from './shell/window';
+
+relayToHelper();
 
 // Electron would otherwise build its default menu first.
 Menu.setApplicationMenu(null);

@@ -1,12 +1,16 @@
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
-import { win32 } from 'node:path';
+import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { codeOf, messageOf, Refusal } from '../../base/errors';
+import { shippedFile } from '../../base/installation';
 import { type HelperLink, helperScript } from '../helper/borrow';
 import { formatOrder, type Order } from '../helper/protocol';
 import { declined } from '../refusals';
+import { systemError } from '../retry';
+import type { PromptResult } from './prompt';
 import type { WindowsSystem } from './system';
 
 export interface Elevation {
@@ -61,18 +65,34 @@ export function startHelper(system: WindowsSystem, elevation: Elevation, order: 
   };
 }
 
-/** The program and its command line. None of the words holds a quote or ends in a backslash. */
-export function helperCommand(
-  args: readonly string[],
-  { execPath, versions, env }: Pick<NodeJS.Process, 'execPath' | 'versions' | 'env'> = process,
-  script = helperScript(),
-): [string, string] {
-  const words = [script, ...args].map((word) => `"${word}"`).join(' ');
-  if (!versions.electron) return [execPath, words];
-  // Elevation drops the environment, so cmd sets the variable. Even in quotes it would expand a % in a path.
-  const command = `"${execPath}" ${words}`.replaceAll('%', '"^%"');
-  const cmd = win32.join(env.SystemRoot ?? 'C:\\Windows', 'System32', 'cmd.exe');
-  return [cmd, `/d /v:off /s /c "set ELECTRON_RUN_AS_NODE=1&& ${command}"`];
+/**
+ * The program and its command line. None of the words holds a quote or ends in a backslash.
+ * The program is the one that is running, so the prompt names Bootproof and its publisher: see helper/relay.ts.
+ */
+function helperCommand(args: readonly string[]): [string, string] {
+  const words = [helperScript(), ...args].map((word) => `"${word}"`);
+  return [process.execPath, words.join(' ')];
+}
+
+/** Shows the UAC prompt, and gives the program's exit code. A declined prompt throws `ECANCELED`. */
+export async function runElevated(file: string, parameters: string): Promise<number> {
+  const args = [shippedFile('dist/helper/prompt.js'), file, parameters];
+  const prompt = spawn(process.execPath, args, {
+    cwd: process.env.SystemRoot,
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+    stdio: ['ignore', 'pipe', 'ignore'],
+    windowsHide: true,
+  });
+  await once(prompt, 'spawn');
+  // Its one line is enough: a program that the shell has started may keep the pipe open.
+  for await (const line of createInterface(prompt.stdout)) {
+    if (!line.startsWith('{')) continue;
+    prompt.stdout.destroy();
+    const result: PromptResult = JSON.parse(line);
+    if ('status' in result) return result.status;
+    throw systemError(result.code, result.message);
+  }
+  throw new Error('the prompt ended without an answer');
 }
 
 function failed(cause: string): Refusal {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import koffi from 'koffi';
 import { expect, test } from 'vitest';
-import { SHELLEXECUTEINFOW } from '../../../core/drives/windows/processes';
+import { SHELLEXECUTEINFOW } from '../../../core/drives/windows/shell-execute';
 import * as structures from '../../../core/drives/windows/structures';
 import { ROOT } from '../../rigs/cli';
 import { debianFile } from '../../rigs/debian';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { messageOf } from '../../../core/base/errors';
 import { GiB } from '../../../core/base/sizes';
 import { DriveDisk } from '../../../core/drives/drive-disk';
@@ -9,7 +9,6 @@ import { parseOrder } from '../../../core/drives/helper/protocol';
 import { serve } from '../../../core/drives/helper/serve';
 import { windowsAccess } from '../../../core/drives/windows/access';
 import { windowsInventory } from '../../../core/drives/windows/inventory';
-import { helperCommand } from '../../../core/drives/windows/runas';
 import { WIN32 } from '../../../core/drives/windows/structures';
 import { takeDrive } from '../../../core/drives/windows/take';
 import { scratch } from '../../rigs/scratch';
@@ -267,11 +266,10 @@ describe('the elevated helper of Windows', () => {
     expect(machine.calls).toEqual([]);
   });
 
-  test('runs the app as plain Node, with a path that cmd neither splits nor expands', () => {
-    const app = { execPath: 'C:\\R&D %PATH%\\Bootproof.exe', versions: { electron: '45' }, env: ENV };
-    expect(helperCommand(['read'], app, 'C:\\a b\\main.js')).toEqual([
-      'C:\\Windows\\System32\\cmd.exe',
-      '/d /v:off /s /c "set ELECTRON_RUN_AS_NODE=1&& "C:\\R&D "^%"PATH"^%"\\Bootproof.exe" "C:\\a b\\main.js" "read""',
-    ]);
+  test('is the program that is running, and no shell, so that the prompt names it', async () => {
+    const asked: string[] = [];
+    vi.stubGlobal('process', { ...process, versions: { electron: '45' }, execPath: 'C:\\R&D 100%\\Bootproof.exe' });
+    await openBoth(windows(), async (...command) => asked.push(...command)).finally(() => vi.unstubAllGlobals());
+    expect(asked).toEqual(['C:\\R&D 100%\\Bootproof.exe', expect.stringMatching(/^"[^"]*dist.helper.main\.js" "/)]);
   });
 });
