@@ -52,6 +52,10 @@ win:
   extraFiles:
     - from: build/command/windows.cmd
       to: bin/bootproof.cmd
+  # A separate program, with its licences and sources. `npm run emulator` makes it, on Debian.
+  extraResources:
+    - from: out/emulator
+      to: emulator
 
 nsis:
   # The helper runs as administrator, so it must lie where only an administrator can change it.

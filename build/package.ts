@@ -5,6 +5,7 @@ import { type AfterPackContext, build, type Configuration } from 'electron-build
 import { messageOf } from '../core/base/errors';
 import { buildDeb } from './deb';
 import { chooseRuntime, FALLBACK_VERSION } from './electron-runtime';
+import { EMULATOR_FOLDER, requireEmulator } from './emulator/emulator';
 
 const COMMANDS: Partial<Record<NodeJS.Platform, string>> = {
   linux: 'bin/bootproof',
@@ -13,6 +14,8 @@ const COMMANDS: Partial<Record<NodeJS.Platform, string>> = {
 };
 
 async function main(args: string[]): Promise<void> {
+  const isWindows = process.platform === 'win32';
+  if (isWindows) requireEmulator(EMULATOR_FOLDER);
   const { executable, isFallback } = await chooseRuntime();
   if (isFallback) console.error('The fallback runtime is not for release, so this makes the unpacked folder alone.');
   const isFolderOnly = isFallback || args.includes('--dir');
@@ -27,6 +30,7 @@ async function main(args: string[]): Promise<void> {
   };
   await build({ dir: isFolderOnly || process.platform === 'linux', config });
   requireDriveList(unpacked);
+  if (isWindows) requireEmulator(join(unpacked, 'resources/emulator'));
   if (process.platform === 'linux' && !isFolderOnly) console.error(`Made ${buildDeb(unpacked, dirname(unpacked))}.`);
 }
 

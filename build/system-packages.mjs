@@ -10,14 +10,17 @@ const GROUPS = {
       'libgtk-3-0t64|libgtk-3-0 libnss3 libasound2t64|libasound2 libgbm1 libxss1 fonts-dejavu-core qemu-system-gui',
   },
   tests: {
-    why: 'to judge the output with other tools',
+    why: 'to judge the output with other tools, and to run the Windows code',
     names: `qemu-system-arm qemu-utils ovmf-ia32 qemu-efi-aarch64 clang-14 lld-14 llvm-14 libclang-rt-14-dev xvfb xauth
       gdisk fdisk dosfstools mtools e2fsprogs exfatprogs python3 kmod cpio polkitd dbus xorriso genisoimage wimtools
-      u-boot-qemu sbsigntool binutils openssl device-tree-compiler imagemagick xz-utils zstd lz4 zip bzip2 p7zip-full isomd5sum procps mmdebstrap squashfs-tools`,
+      u-boot-qemu sbsigntool binutils openssl device-tree-compiler imagemagick xz-utils zstd lz4 zip bzip2 p7zip-full
+      isomd5sum procps mmdebstrap squashfs-tools wine wine64`,
   },
-  slowTests: {
-    why: 'to measure memory, answer a native dialog and run the Windows code',
-    names: 'time xdotool wine wine64',
+  slowTests: { why: 'to measure memory and answer a native dialog', names: 'time xdotool' },
+  crossCompiler: {
+    why: 'to build the emulator of the Windows package',
+    names:
+      'gcc libc6-dev gcc-mingw-w64-x86-64-win32 libz-mingw-w64-dev make meson ninja-build patch pkg-config xz-utils',
   },
   benchmark: { why: 'to measure beside other tools', names: 'genimage time' },
 };

@@ -12,7 +12,7 @@ const script = (...args: string[]): void => node('node_modules/tsx/dist/cli.mjs'
 const bootproof = (...args: string[]): void => node('dist/cli/main.js', ...args);
 const vitest = (...args: string[]): void => node('node_modules/vitest/vitest.mjs', 'run', ...args);
 
-function prepareRigs(...more: ('slowTests' | 'benchmark')[]): void {
+function prepareRigs(...more: ('slowTests' | 'crossCompiler' | 'benchmark')[]): void {
   installSystemPackages(['emulator', 'window', 'tests', ...more]);
   // The rigs download kernels and boot loaders from Debian, which stale lists would not find.
   if (process.getuid?.() === 0) refreshPackageLists();
@@ -45,13 +45,18 @@ const TASKS: Record<string, (args: string[]) => void> = {
   },
 
   'test:slow'(args) {
-    prepareRigs('slowTests');
+    prepareRigs('slowTests', 'crossCompiler');
     vitest('--project', 'slow', '--maxWorkers', '1', ...args);
   },
 
   bench(args) {
     prepareRigs('benchmark');
     script('test/bench/main.ts', ...args);
+  },
+
+  emulator() {
+    installSystemPackages(['crossCompiler']);
+    script('build/emulator/main.ts');
   },
 
   package(args) {

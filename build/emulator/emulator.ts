@@ -3,7 +3,11 @@ import { createHash } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { bundledFolder } from '../../core/emulator/bundled';
 import { DebianArchive } from './debian';
+
+/** Where packaging takes it from. A checkout on Windows uses it there too. */
+export const EMULATOR_FOLDER = bundledFolder();
 
 const PROGRAM = 'qemu-system-x86_64.exe';
 
@@ -66,8 +70,18 @@ export function buildEmulator(folder: string): void {
   }
 }
 
-/** The parts that a built emulator must have and `folder` lacks. It may not be passed on without them. */
-export function missingParts(folder: string): string[] {
+/** Throws unless `folder` holds a whole emulator. It may not be passed on without its licences and sources. */
+export function requireEmulator(folder: string): void {
+  const missing = missingParts(folder);
+  if (missing.length === 0) return;
+  const lack = existsSync(folder) ? `lacks ${missing.join(', ')}` : 'does not exist';
+  throw new Error(
+    `The Windows package needs its emulator, and ${folder} ${lack}. ` +
+      'Run "npm run emulator" on Debian 12, and copy its out/emulator into this checkout.',
+  );
+}
+
+function missingParts(folder: string): string[] {
   const files = [
     PROGRAM,
     'README.txt',
