@@ -85,7 +85,30 @@ jobs:
           $file.Close()
           bootproof verify $env:VHD --against assets/example/recipe.json
 
+  # The Windows package carries a QEMU that is cross-compiled from Debian's sources.
+  emulator:
+    runs-on: ubuntu-latest
+    timeout-minutes: 40
+    container: node:20-bookworm
+    env:
+      XDG_CACHE_HOME: /tmp/cache
+    steps:
+      - uses: actions/checkout@v4
+      # The program is kept under a digest of its sources, so a stale cache is passed over.
+      - uses: actions/cache@v4
+        with:
+          path: /tmp/cache/bootproof
+          key: emulator-${{ github.run_id }}
+          restore-keys: emulator-
+      - run: npm run emulator
+      - uses: actions/upload-artifact@v4
+        with:
+          name: emulator
+          path: out/emulator
+          if-no-files-found: error
+
   package:
+    needs: emulator
     strategy:
       fail-fast: false
       matrix:
@@ -108,10 +131,18 @@ jobs:
           node dist/cli/main.js create assets/example/recipe.json --to example.img
           node dist/cli/main.js drives
         shell: bash
+      - if: runner.os == 'Windows'
+        uses: actions/download-artifact@v4
+        with:
+          name: emulator
+          path: out/emulator
       - run: npm run package
         env:
           CSC_IDENTITY_AUTO_DISCOVERY: "false"
           BOOTPROOF_HOMEPAGE: ${{ github.server_url }}/${{ github.repository }}
+      - name: Boot the example stick with the packed command and its own emulator
+        if: runner.os == 'Windows'
+        run: out/packages/win-unpacked/bin/bootproof.cmd verify example.img --boot
       - uses: actions/upload-artifact@v4
         with:
           name: bootproof-${{ matrix.os }}
