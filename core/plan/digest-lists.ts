@@ -57,6 +57,13 @@ export function partitionLists(partitions: readonly PartitionDigests[]): MadeFil
   return lists;
 }
 
+/** The file that tells a signed menu these lines' digests, if they are those of a stick that has one. */
+export function contentsDigestFile(lines: Iterable<readonly [path: string, sha256: string]>): MadeFile | undefined {
+  const others = [...lines].filter(([path]) => path !== CONTENTS_DIGEST_PATH);
+  if (!others.some(([path]) => isChainedLoaderPath(path))) return undefined;
+  return { path: CONTENTS_DIGEST_PATH, bytes: formatContentsDigest(others) };
+}
+
 /** Blanks for the lists that cover these partitions and, last, for the manifest of `listed` and those lists. */
 export function blankLists(
   listed: readonly string[],
@@ -81,10 +88,10 @@ export function filledLists(
 ): VolumeFile[] {
   const lists = partitionLists(partitions);
   const lines = [...listed, ...lists.map(({ path, bytes }) => [path, sha256(bytes)] as const)];
-  if (lines.some(([path]) => isChainedLoaderPath(path))) {
-    const bytes = formatContentsDigest(lines);
-    lists.push({ path: CONTENTS_DIGEST_PATH, bytes });
-    lines.push([CONTENTS_DIGEST_PATH, sha256(bytes)]);
+  const forSignedMenu = contentsDigestFile(lines);
+  if (forSignedMenu) {
+    lists.push(forSignedMenu);
+    lines.push([forSignedMenu.path, sha256(forSignedMenu.bytes)]);
   }
   const manifest = { path: MANIFEST_PATH, bytes: formatManifest(lines) };
   return [...lists, manifest].map(fileOf);

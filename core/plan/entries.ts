@@ -1,6 +1,7 @@
 import type { BootEntry } from '../formats/boot-config/model';
 import { needless } from '../recipe/problems';
 import { initrdsOf, type Recipe, type RecipeEntry, STICK_PREFIX } from '../recipe/schema';
+import { isToBeSigned } from '../recipe/signing';
 import type { SecureBootKit } from '../secure-boot/prepare';
 import type { PlannedEntry } from './contents';
 import type { ContentsDraft } from './draft';
@@ -27,7 +28,7 @@ export async function addEntries(
   const all = isos.flatMap((opened) => (opened?.iso.kind === 'linux' ? [opened.iso] : []));
   const planned: PlannedEntry[] = [];
   for (const [index, given] of recipe.entries.entries()) {
-    const entry = { ...given, sign: given.sign ?? signAll };
+    const entry = { ...given, sign: isToBeSigned(recipe, given) };
     const key = `entries[${index}]`;
     const opened = isos[index];
     const whyUnsigned = given.sign && opened && whyLeftUnsigned(opened);
@@ -106,12 +107,12 @@ async function programEntry(
 }
 
 /** A new file must not take the place of one that a later entry keeps. */
-function reserveKeptPaths(draft: ContentsDraft, { entries, drivers = [], secureBoot }: Recipe): void {
+function reserveKeptPaths(draft: ContentsDraft, recipe: Recipe): void {
+  const { entries, drivers = [], secureBoot } = recipe;
   const signAll = secureBoot?.signEntries;
   const unchanged: (string | undefined)[] = signAll ? [] : [...drivers];
   for (const entry of entries) {
-    const isSigned = entry.sign ?? signAll;
-    if (!isSigned) unchanged.push(entry.linux, entry.efi);
+    if (!isToBeSigned(recipe, entry)) unchanged.push(entry.linux, entry.efi);
     unchanged.push(entry.devicetree, ...initrdsOf(entry));
   }
   for (const typed of unchanged) {

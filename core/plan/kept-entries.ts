@@ -2,6 +2,7 @@ import type { BootEntry } from '../formats/boot-config/model';
 import { parseConfig } from '../formats/boot-config/parse';
 import { splitPath } from '../formats/fat/tree';
 import type { Recipe } from '../recipe/schema';
+import { isToBeSigned } from '../recipe/signing';
 import { entryNamed, filesOf, withPaths } from '../stick/entry-files';
 import type { Stick } from '../stick/stick';
 import type { PlannedEntry } from './contents';
@@ -57,7 +58,7 @@ async function unchangedEntries(draft: ContentsDraft, stick: Stick, recipe: Reci
   const { partitions } = await stick.record();
   return draft.partitions.flatMap(({ keptGuid, record }) => {
     const given = recipe.entries.find(({ id }) => id === record.entries[0]?.id);
-    if (given?.sign ?? recipe.secureBoot?.signEntries) return [];
+    if (isToBeSigned(recipe, given)) return [];
     const before = partitions.filter(({ guid }) => guid === keptGuid).flatMap(({ entries }) => entries);
     const same = record.entries.filter(({ id, item }) => before.some((old) => old.id === id && old.item === item));
     return same.map(({ id }) => id);

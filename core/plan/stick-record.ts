@@ -12,8 +12,11 @@ import { type PlannedPartition, recordOf } from './partitions';
 
 export const onStick = (path: string): string => STICK_PREFIX + path;
 
+/** A stick that is read may have no recipe, or one of a later release. One that is planned has ours. */
+export type PlannedDescription = StickDescription & { recipe: Recipe };
+
 /** What `stick.json` says of a stick with these contents and this menu. */
-export function describeStick(contents: StickContents, menu: BoundMenu): StickDescription {
+export function describeStick(contents: StickContents, menu: BoundMenu): PlannedDescription {
   const writable = contents.files.filter((file) => file.writable && file.path !== RECEIPTS_PATH);
   return {
     partitions: contents.partitions.map((planned) => recordOf(planned, menu.guidOf)),

@@ -40,6 +40,13 @@ export class Stick {
     return this.table.partitions.find((partition) => partition.guid === guid.toLowerCase());
   }
 
+  /** For a GUID that has been seen to be in the table. */
+  knownPartition(guid: string): Partition {
+    const partition = this.partition(guid);
+    if (!partition) throw new Error(`The table has no partition ${guid}.`);
+    return partition;
+  }
+
   /** A file on the boot volume. */
   find(path: string): Promise<Content | undefined> {
     return findFile(this.esp, path);

@@ -108,7 +108,8 @@ function isAsListed({ entries }: PartitionRecord, { configFiles, manifest }: Ins
 
 function isoEntry(record: PartitionRecord, installed: Installed): RecipeEntry {
   const [main, ...further] = record.entries;
-  const id = main?.id as string;
+  if (!main) throw new Error(`The partition of ${record.name} has no entry.`);
+  const { id } = main;
   const items = record.kind === 'iso' ? further.filter((one) => one.id === idOfIsoItem(id, one.item)) : [];
   const bare: RecipeEntry = {
     id,

@@ -87,24 +87,23 @@ function writtenFiles(difference: Difference, lists: Lists): Written {
       return sha256 !== before;
     });
   const isNew = ({ path }: MadeFile): boolean => placements.at(path)?.action === 'add';
+  const entriesAtFirst = items.flatMap(({ file, interim }) => {
+    if (interim) return interim;
+    return file.changed ? file : [];
+  });
+  const entriesAtLast = items.filter(({ interim }) => interim).map(({ file }) => file);
+  const changedSettings = settings.files.filter((file) => file.changed);
+  const forSignedMenu = lists.contentsDigest ? [lists.contentsDigest] : [];
+  // In the order of writing, since `changed` remembers.
   return {
     menusWithoutDropped: changed(dropped.menus),
     added: files.filter(({ action }) => action === 'add'),
     interimLists: changed(lists.interim).reverse(),
-    entries: [
-      ...items.flatMap(({ file, interim }) => interim ?? (file.changed ? file : [])).map(digested),
-      ...changed(furtherMenus.interim.filter(isNew)),
-    ],
+    entries: [...entriesAtFirst.map(digested), ...changed(furtherMenus.interim.filter(isNew))],
     bootChain: [...replaced.filter(isStartedFirst), ...changed(furtherMenus.interim)],
-    replaced: [
-      ...replaced.filter((placement) => !isStartedFirst(placement)),
-      ...settings.files.filter((file) => file.changed).map(digested),
-    ],
-    afterTemporaryCopies: [
-      ...items.flatMap(({ file, interim }) => (interim ? digested(file) : [])),
-      ...changed(furtherMenus.final),
-    ],
-    finalLists: [...changed(lists.final), ...(lists.contentsDigest ? [digested(lists.contentsDigest)] : [])],
+    replaced: [...replaced.filter((placement) => !isStartedFirst(placement)), ...changedSettings.map(digested)],
+    afterTemporaryCopies: [...entriesAtLast.map(digested), ...changed(furtherMenus.final)],
+    finalLists: [...changed(lists.final), ...forSignedMenu.map(digested)],
   };
 }
 

@@ -21,10 +21,9 @@ export const TIDY_UP = change('Tidy up what an interrupted write has left behind
 
 /** What an update does, in plain words. None means that it writes nothing. */
 export async function describeChanges(difference: Difference, lists: Lists, timeline: Timeline): Promise<Change[]> {
-  const { installed, placements } = difference;
+  const { placements } = difference;
   const changes = [
-    ...(installed.journal ? [change('Finish the update that was cut off.')] : []),
-    ...(timeline.isUntidy && !installed.journal ? [TIDY_UP] : []),
+    ...leftOver(difference, timeline),
     ...partitionChanges(difference, timeline.mbr),
     ...entryChanges(difference),
     ...settingChanges(difference),
@@ -33,7 +32,13 @@ export async function describeChanges(difference: Difference, lists: Lists, time
     ...(await lossesOf(difference, lists.obsolete)),
   ];
   const isCurrent = lists.isCurrent && placements.written.length === 0;
-  return changes.length > 0 || isCurrent ? changes : [change("Bring the stick's own records up to date.")];
+  if (changes.length > 0 || isCurrent) return changes;
+  return [change("Bring the stick's own records up to date.")];
+}
+
+function leftOver({ installed }: Difference, timeline: Timeline): Change[] {
+  if (installed.journal) return [change('Finish the update that was cut off.')];
+  return timeline.isUntidy ? [TIDY_UP] : [];
 }
 
 function partitionChanges({ installed: { stick }, partitions }: Difference, mbr: Buffer): Change[] {
@@ -63,9 +68,11 @@ function entryChanges({ installed, items, dropped, settings, partitions }: Diffe
   const gone = [...dropped.first, ...dropped.last];
   const all = [...gone, ...items.map(({ wanted }) => wanted)];
   // An entry that was copied, or given another id, has the title of the first.
-  const nameOf = (entry: BootEntry): string =>
-    titleOf(entry) +
-    (all.some((other) => other.id !== entry.id && titleOf(other) === titleOf(entry)) ? ` (${entry.id})` : '');
+  const nameOf = (entry: BootEntry): string => {
+    const title = titleOf(entry);
+    const isShared = all.some((other) => other.id !== entry.id && titleOf(other) === title);
+    return isShared ? `${title} (${entry.id})` : title;
+  };
   const moving = [...partitions.added, ...partitions.removed].flatMap(({ record }) => record.entries);
   const about = ({ id }: BootEntry, said: Change): Change =>
     moving.some((entry) => entry.id === id) ? { ...said, implied: true } : said;
@@ -92,20 +99,20 @@ function entryChanges({ installed, items, dropped, settings, partitions }: Diffe
 function settingChanges({ installed, label, items, settings: { values } }: Difference): Change[] {
   const old = installed.config.settings;
   const { timeout, editor, receipts } = values;
-  const chosen = entryNamed(
-    items.map(({ wanted }) => wanted),
-    values.default,
-  );
-  const messages = [
-    label !== undefined && `Rename the stick to ${storedLabel(label)}.`,
-    timeout !== old.timeout &&
-      (timeout === 'never' ? 'Make the menu wait for a key.' : `Set the timeout to ${timeout} s.`),
-    values.default?.toLowerCase() !== old.default?.toLowerCase() &&
-      `Make ${chosen ? titleOf(chosen) : 'the first entry'} the default.`,
-    editor !== old.editor && `${editor ? 'Allow' : 'Forbid'} editing options at the menu.`,
-    receipts !== old.receipts && `Turn receipts ${receipts ? 'on' : 'off'}.`,
-  ];
-  return messages.flatMap((message) => (message ? change(message) : []));
+  const entries = items.map(({ wanted }) => wanted);
+  const chosen = entryNamed(entries, values.default);
+
+  const messages: string[] = [];
+  if (label !== undefined) messages.push(`Rename the stick to ${storedLabel(label)}.`);
+  if (timeout !== old.timeout) {
+    messages.push(timeout === 'never' ? 'Make the menu wait for a key.' : `Set the timeout to ${timeout} s.`);
+  }
+  if (values.default?.toLowerCase() !== old.default?.toLowerCase()) {
+    messages.push(`Make ${chosen ? titleOf(chosen) : 'the first entry'} the default.`);
+  }
+  if (editor !== old.editor) messages.push(`${editor ? 'Allow' : 'Forbid'} editing options at the menu.`);
+  if (receipts !== old.receipts) messages.push(`Turn receipts ${receipts ? 'on' : 'off'}.`);
+  return messages.map(change);
 }
 
 function listOf(words: readonly string[]): string {

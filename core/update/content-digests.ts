@@ -1,3 +1,4 @@
+import { paired } from '../base/paired';
 import { type Meter, startPhase, type Task } from '../base/progress';
 import { sum } from '../base/sizes';
 import { type Content, type VolumeFile, withContent } from '../disk/content';
@@ -15,6 +16,7 @@ export async function digestContents(contents: readonly Content[], task: Task, g
 
 export async function digestFiles(files: readonly VolumeFile[], task: Task): Promise<Manifest> {
   const contents = files.map(({ content }) => content);
+  const paths = files.map(({ path }) => path);
   const digests = await digestContents(contents, task);
-  return new Map(files.map(({ path }, index) => [path, digests[index] as string]));
+  return new Map(paired(paths, digests));
 }

@@ -33,7 +33,8 @@ export async function findDamage(lists: StickLists): Promise<Damage[]> {
 
 async function damagedFiles(volume: ListedVolume, guid: string, where: string): Promise<Damage[]> {
   const listed = [...volume.listed.values()];
-  const changed = new Set(await volume.notAsListed(await volume.files(listed.map(({ path }) => path))));
+  const present = await volume.files(listed.map(({ path }) => path));
+  const changed = new Set(await volume.notAsListed(present));
   const damage: Damage[] = [];
   for (const { path, sha256 } of listed) {
     const there = await volume.file(path);

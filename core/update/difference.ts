@@ -4,14 +4,13 @@ import { foldName, labelProblem, storedLabel } from '../formats/fat/names';
 import { bindEntries, renderFurtherMenus } from '../plan/config';
 import type { BoundMenu, StickContents } from '../plan/contents';
 import { fileOf, type MadeFile, type PartitionDigests, partitionLists } from '../plan/digest-lists';
-import type { GuidOf } from '../plan/partitions';
 import type { Stamp } from '../plan/stamp';
 import { entryNamed, filesOf } from '../stick/entry-files';
 import { entryPath, volumeManifestPath } from '../stick/paths';
 import type { Edits } from './accepted';
 import { type Dropped, planDropped } from './dropped';
 import type { Installed } from './installed';
-import { type Match, matchPartitions } from './matches';
+import { guidsOf, type Match, matchPartitions } from './matches';
 import {
   keepSortKeys,
   menuItems,
@@ -75,7 +74,7 @@ export async function findDifference(
   await refuseChangedCopies(installed, contents.files);
 
   const matches = await matchPartitions(installed, contents, stamp);
-  const guidOf: GuidOf = (planned) => matches.find((match) => match.planned === planned)?.guid as string;
+  const guidOf = guidsOf(matches);
   const { edits: partitionEdits, digests: newDigests } = await planPartitionFiles(installed, matches, guidOf);
 
   const wanted = bindEntries(contents, guidOf);
@@ -89,7 +88,8 @@ export async function findDifference(
 
   const placements = new Placements(boot, edits.originals);
   const manifests = partitionLists(newDigests.filter(({ files }) => files)).map(fileOf);
-  await placements.place([...contents.files.filter(({ movable }) => !movable), ...manifests]);
+  const fixed = contents.files.filter(({ movable }) => !movable);
+  await placements.place([...fixed, ...manifests]);
   for (const { guid } of partitions.records) await placements.keep(volumeManifestPath(guid));
   for (const path of foreign.flatMap(filesOf)) await placements.keep(path);
   await placements.place(contents.files.filter(({ movable }) => movable));
@@ -99,15 +99,16 @@ export async function findDifference(
   await refuseChangedIsos(installed, matches, placed);
   keepSortKeys(placed);
   const temporaryCopies = await switchByConfig(placed, placements, sources);
-  const items = placed.map((item) => ({
-    ...item,
-    file: renderEntry(installed, item, placedEntry(item)),
-    interim: takesSeveralWrites(item) ? renderEntry(installed, item, placedEntry(item, temporaryCopies)) : undefined,
-  }));
+  const items = placed.map((item) => {
+    const file = renderEntry(installed, item, placedEntry(item));
+    if (!takesSeveralWrites(item)) return { ...item, file };
+    const interim = renderEntry(installed, item, placedEntry(item, temporaryCopies));
+    return { ...item, file, interim };
+  });
   refuseOverfullConfig(installed, items, [...foreign, ...dropped.last]);
 
-  const values = contents.withoutLoader ? config.settings : settledSettings(installed, contents.settings, wanted);
-  const settings = { values, files: contents.withoutLoader ? [] : [renderSettings(installed, values)] };
+  const settings = newSettings(installed, contents, wanted);
+  const { values } = settings;
   const entries = placed.map((item) => placedEntry(item));
   const chosen = values.default === undefined ? undefined : defaultEntry({ settings: values }, entries)?.id;
   const menu: BoundMenu = {
@@ -144,10 +145,22 @@ export async function findDifference(
   };
 }
 
+function newSettings(
+  installed: Installed,
+  contents: StickContents,
+  wanted: readonly BootEntry[],
+): Difference['settings'] {
+  if (contents.withoutLoader) return { values: installed.config.settings, files: [] };
+  const values = settledSettings(installed, contents.settings, wanted);
+  return { values, files: [renderSettings(installed, values)] };
+}
+
 /** A label that no recipe can spell, as a system may have given it, stays unless the recipe names another. */
 function newLabel({ stick }: Installed, { label, recipe }: StickContents): string | undefined {
   const now = stick.esp.label.toUpperCase();
-  return storedLabel(label) === now || (recipe.label === undefined && labelProblem(now)) ? undefined : label;
+  if (storedLabel(label) === now) return undefined;
+  if (recipe.label === undefined && labelProblem(now)) return undefined;
+  return label;
 }
 
 /** The loader refuses a config that is past its limits, be it only for a moment. */

@@ -2,7 +2,7 @@ import type { BootEntry } from '../formats/boot-config/model';
 import { bindMenu, renderFurtherMenus } from '../plan/config';
 import type { MadeFile } from '../plan/digest-lists';
 import { draftContents } from '../plan/gather';
-import { PLACEHOLDER_GUID } from '../plan/partitions';
+import { provisionalGuid } from '../plan/partitions';
 import type { Installed } from './installed';
 import { knownPartOf, withUsableSigning } from './recorded-recipe';
 
@@ -33,11 +33,10 @@ export async function planDropped(
   const first = dropped.filter((entry) => !last.includes(entry));
   if (first.length === 0 || !installed.record.menus) return { first, last, menus: [] };
 
-  const menus = await oldMenusOf(
-    entries.filter((entry) => !first.includes(entry)),
-    installed,
-  );
-  return menus ? { first, last, menus } : { first: [], last: dropped, menus: [] };
+  const meanwhile = entries.filter((entry) => !first.includes(entry));
+  const menus = await oldMenusOf(meanwhile, installed);
+  if (!menus) return { first: [], last: dropped, menus: [] };
+  return { first, last, menus };
 }
 
 /** What the recorded recipe's plan has as further menus for these entries. Undefined if that cannot be told. */
@@ -51,7 +50,7 @@ async function oldMenusOf(entries: BootEntry[], installed: Installed): Promise<M
   const recipe = await withUsableSigning(recorded, installed);
   const contents = await draftContents({ recipe, baseDir: '.', name: 'the stick' }, { stick, preview: true });
   if (contents.problems.length > 0) return undefined;
-  const whole = bindMenu(contents, ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID, stick.espPartition.guid);
+  const whole = bindMenu(contents, provisionalGuid, stick.espPartition.guid);
   const planned = entries.filter(({ id }) => whole.entries.some((entry) => entry.id === id));
   return renderFurtherMenus(contents, { ...whole, entries: planned, settings: config.settings });
 }

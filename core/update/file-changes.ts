@@ -9,6 +9,7 @@ import { LOADER_PATHS } from '../plan/kept-loader';
 import { filesOf } from '../stick/entry-files';
 import { chainedLoaderPath, DRIVERS_FOLDER, isOwnPath } from '../stick/paths';
 import type { Change } from './change';
+import { add, change, remove } from './change';
 import type { Difference } from './difference';
 import { hasCurrentLoader } from './loader-state';
 import type { Placement } from './placements';
@@ -26,25 +27,25 @@ export async function loaderChanges(difference: Difference, obsolete: readonly s
   const { installed, placements, furtherMenus } = difference;
   const hadMenus = installed.record.menus !== undefined;
   const hasMenus = furtherMenus.final.length > 0;
-  if (hadMenus !== hasMenus) {
-    return [
-      hasMenus
-        ? { kind: 'add', message: 'Add the signed menu.' }
-        : { kind: 'remove', message: 'Remove the signed menu.' },
-    ];
-  }
+  if (hasMenus && !hadMenus) return [add('Add the signed menu.')];
+  if (hadMenus && !hasMenus) return [remove('Remove the signed menu.')];
+
   const touched = [...placements.written.map(({ path }) => path), ...obsolete];
   if (!touched.some(isLoaderFile)) {
     const isRewritten = touched.some((path) => isSignedMenuFile(installed, path));
-    return isRewritten ? [{ kind: 'change', message: 'Bring the signed menu up to date.' }] : [];
+    return isRewritten ? [change('Bring the signed menu up to date.')] : [];
   }
-  if (hasMenus) return [{ kind: 'change', message: 'Replace the programs that start the signed menu.' }];
+  if (hasMenus) return [change('Replace the programs that start the signed menu.')];
 
-  const has = (name: RegExp): boolean => LOADER_PATHS.some((path) => placements.at(path) && name.test(path));
-  const form = has(/\/grub/i) ? ', signed and started through shim' : has(/\.cer$/i) ? ', signed with the key' : '';
   const isCurrent = await hasCurrentLoader(installed.stick);
   const verb = isCurrent ? 'Write the loader again' : `Replace the loader with that of Bootproof ${VERSION}`;
-  return [{ kind: 'change', message: `${verb}${form}.` }];
+  return [change(`${verb}${howSigned(difference)}.`)];
+}
+
+function howSigned({ placements }: Difference): string {
+  const has = (name: RegExp): boolean => LOADER_PATHS.some((path) => placements.at(path) && name.test(path));
+  if (has(/\/grub/i)) return ', signed and started through shim';
+  return has(/\.cer$/i) ? ', signed with the key' : '';
 }
 
 /** The files that no other change covers. */
@@ -56,18 +57,17 @@ export async function fileChanges(difference: Difference, obsolete: readonly str
     isSignedMenuFile(installed, path) ||
     placements.at(path)?.sha256 === STUB_DIGEST ||
     difference.furtherMenus.final.some((menu) => menu.path === path);
-  const isPlain = (path: string): boolean =>
-    (isWithin(path, DRIVERS_FOLDER) || !isOwnPath(path)) &&
-    !(isLoaderFile(path) || isOfMenu(path) || isConfigPath(path) || ofEntries.has(foldName(path)));
+  const isPlain = (path: string): boolean => {
+    if (isOwnPath(path) && !isWithin(path, DRIVERS_FOLDER)) return false;
+    if (isLoaderFile(path) || isOfMenu(path) || isConfigPath(path)) return false;
+    return !ofEntries.has(foldName(path));
+  };
 
-  const changes: Change[] = edits.accepted.map((path) => ({
-    kind: 'change',
-    message: `Accept ${path} as you edited it.`,
-  }));
+  const changes = edits.accepted.map((path) => change(`Accept ${path} as you edited it.`));
   const gone = obsolete.filter(isPlain);
   for (const path of journal ? [] : gone) {
     if (changes.length >= MAX_NAMED_FILES || (await boot.file(path))) continue;
-    changes.push({ kind: 'remove', message: `Stop listing ${path}, which is missing.` });
+    changes.push(remove(`Stop listing ${path}, which is missing.`));
   }
   const written = placements.written.filter(({ path }) => isPlain(path));
   changes.push(...summaries(await boot.files(gone), written, ''));
@@ -79,7 +79,8 @@ export async function fileChanges(difference: Difference, obsolete: readonly str
 
   const folders: Change[] = [];
   for (const path of contents.directories) {
-    if (!(await boot.at(path))?.isDirectory) folders.push({ kind: 'add', message: `Add the folder ${path}.` });
+    const there = await boot.at(path);
+    if (!there?.isDirectory) folders.push(add(`Add the folder ${path}.`));
   }
   return [...changes, ...folders.slice(0, MAX_NAMED_FILES)];
 }

@@ -6,7 +6,6 @@ import { sliceDisk } from '../disk/disk';
 import type { BootConfig, ConfigFile } from '../formats/boot-config/model';
 import { parseConfig } from '../formats/boot-config/parse';
 import { openFat } from '../formats/fat/volume';
-import type { Partition } from '../formats/gpt/table';
 import { type Manifest, type PartitionDigest, parseManifest, parsePartitionDigests } from '../formats/manifest';
 import { JOURNAL_PATH, MANIFEST_PATH, PARTITION_DIGESTS_PATH, RECORD_PATH, volumeManifestPath } from '../stick/paths';
 import { type PartitionRecord, parseRecord, type StickRecord, unknownKeys } from '../stick/record';
@@ -48,7 +47,8 @@ export async function readLists(stick: Stick, task: Task): Promise<StickLists> {
       explain('foreign', `${task.target} is not a Bootproof stick: it has no ${RECORD_PATH}.`, ['create']),
     );
   }
-  const journal = (await stick.find(JOURNAL_PATH)) && (await stick.read(JOURNAL_PATH, parseJournal));
+  const hasJournal = await stick.find(JOURNAL_PATH);
+  const journal = hasJournal && (await stick.read(JOURNAL_PATH, parseJournal));
   const committed = journal !== undefined && journal.manifest === (await stick.read(MANIFEST_PATH, sha256));
   const manifest = await stick.manifest();
   const boot = new ListedVolume(stick.esp, manifest, task);
@@ -83,7 +83,7 @@ export async function openListedPartition(
 ): Promise<ListedVolume> {
   const { stick, boot, journal } = installed;
   const manifest = await readListed(installed, volumeManifestPath(guid), parseManifest);
-  const fat = await openFat(sliceDisk(stick.disk, stick.partition(guid) as Partition));
+  const fat = await openFat(sliceDisk(stick.disk, stick.knownPartition(guid)));
   const volume = new ListedVolume(fat, manifest, boot.task);
   await volume.listUnfinished(announcedOn(guid, journal));
   return volume;

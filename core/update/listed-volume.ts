@@ -1,3 +1,4 @@
+import { paired } from '../base/paired';
 import { type Meter, startPhase, type Task } from '../base/progress';
 import { sum } from '../base/sizes';
 import { digestRanges } from '../disk/digest';
@@ -90,8 +91,7 @@ export class ListedVolume {
     const files = await this.files(announced.map(([path]) => path));
     const digests = await this.digests(files);
     const pairs = new Set(announced.map(([path, sha256]) => sha256 + foldName(path)));
-    for (const [index, { path }] of files.entries()) {
-      const sha256 = digests[index] as string;
+    for (const [{ path }, sha256] of paired(files, digests)) {
       if (pairs.has(sha256 + foldName(path))) this.list({ path, sha256, unfinished: true });
     }
   }

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { sha256 } from '../disk/digest';
 import { foldName } from '../formats/fat/names';
 import { formatManifest } from '../formats/manifest';
-import { type MadeFile, partitionLists } from '../plan/digest-lists';
+import { contentsDigestFile, type MadeFile, partitionLists } from '../plan/digest-lists';
+import type { PlannedDescription } from '../plan/stick-record';
 import { asJson, describeStick, unlessEmpty } from '../plan/stick-record';
 import type { Recipe } from '../recipe/schema';
 import { CONTENTS_DIGEST_PATH, RECORD_PATH } from '../stick/paths';
@@ -11,7 +12,7 @@ import { appliedRecipe, dataOf } from './applied-recipe';
 import type { Difference } from './difference';
 import { type Installed, readListed } from './installed';
 import { askTheSame, knownPartOf, withUnknownKeys, withUsableSigning } from './recorded-recipe';
-import { contentsDigestFile, hasSoundContentsDigest } from './signed-menu';
+import { hasSoundContentsDigest } from './signed-menu';
 
 /** What the stick will say about itself: its record, its partitions' digests and its manifest. */
 export interface Lists {
@@ -51,21 +52,23 @@ export async function listsOf(difference: Difference): Promise<Lists> {
     ({ path, sha256 }) => [RECORD_PATH, CONTENTS_DIGEST_PATH].includes(path) || installed.manifest.get(path) === sha256,
   );
 
-  const ours = [...[...boot.listed.values()].map(({ path }) => path), ...(installed.record.writable ?? [])];
+  const listed = [...boot.listed.values()].map(({ path }) => path);
+  const ours = [...listed, ...(installed.record.writable ?? [])];
   return {
     interim: await interimLists(description, difference),
     final,
     contentsDigest,
-    recipe: description.recipe as Recipe,
+    recipe: description.recipe,
     manifest: formatManifest(pairsOf(lines)),
     sameLines,
-    isCurrent:
-      sameLines &&
-      sameDigests &&
-      (await isRecorded(description, installed)) &&
-      (!hasMenus || (await hasSoundContentsDigest(installed))),
+    isCurrent: sameLines && sameDigests && (await saysAlready(installed, description)),
     obsolete: ours.filter((path) => !made.has(foldName(path)) && !placements.at(path)),
   };
+}
+
+async function saysAlready(installed: Installed, description: StickDescription): Promise<boolean> {
+  if (!(await isRecorded(description, installed))) return false;
+  return description.menus === undefined || hasSoundContentsDigest(installed);
 }
 
 interface ManifestLine {
@@ -91,23 +94,26 @@ function* pairsOf(lines: readonly ManifestLine[]): Generator<[string, string]> {
 }
 
 /** What the planner says of the new stick, but for what an update leaves as it is. */
-async function describe(difference: Difference): Promise<StickDescription> {
+async function describe(difference: Difference): Promise<PlannedDescription> {
   const { installed, contents, menu, partitions, placements, edits } = difference;
   const planned = describeStick(contents, menu);
 
   const wereOurs = new Set(installed.record.emptyFolders?.map(foldName));
   const emptyFolders: string[] = [];
   for (const path of planned.emptyFolders ?? []) {
-    if (installed.journal || wereOurs.has(foldName(path)) || !(await installed.boot.at(path))) emptyFolders.push(path);
+    const isOurs = installed.journal || wereOurs.has(foldName(path));
+    if (isOurs || !(await installed.boot.at(path))) emptyFolders.push(path);
   }
   const edited = [...edits.originals].flatMap(([key, original]) => {
     const placement = placements.at(key);
-    return placement?.action === 'keep' && placement.sha256 !== original ? [[placement.path, original]] : [];
+    if (placement?.action !== 'keep' || placement.sha256 === original) return [];
+    return [[placement.path, original]];
   });
+  const recipe = withFixedSizes(planned.recipe, difference);
   return {
     ...planned,
     partitions: partitions.records,
-    recipe: withUnknownKeys(withFixedSizes(planned.recipe as Recipe, difference), installed.record.recipe),
+    recipe: withUnknownKeys(recipe, installed.record.recipe),
     emptyFolders: unlessEmpty(emptyFolders),
     edited: edited.length > 0 ? Object.fromEntries(edited) : undefined,
   };

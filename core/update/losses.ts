@@ -23,11 +23,14 @@ export async function lossesOf(difference: Difference, obsolete: readonly string
   const paths = [...replacedIn(placements), ...config.map(({ path }) => path), ...obsolete];
   const touched = await boot.files(paths.filter((path) => !writable.has(foldName(path))));
   const accepted = touched.filter(({ path }) => edits.originals.has(foldName(path)));
-  const losses = named([...new Set([...accepted, ...(await boot.notAsListed(touched))])], boot, '');
+  const altered = await boot.notAsListed(touched);
+  const ofUser = new Set([...accepted, ...altered]);
+  const losses = named([...ofUser], boot, '');
 
   for (const edit of partitionEdits) {
     const files = await edit.volume.files([...replacedIn(edit.placements), ...edit.obsolete]);
-    losses.push(...named(await edit.volume.notAsListed(files), edit.volume, ` on the partition of ${edit.name}`));
+    const alteredThere = await edit.volume.notAsListed(files);
+    losses.push(...named(alteredThere, edit.volume, ` on the partition of ${edit.name}`));
   }
   for (const removed of partitions.removed) {
     const files = await usersFilesIn(stick, removed.record);

@@ -1,13 +1,13 @@
 import { Refusal } from '../base/errors';
 import { foldName } from '../formats/fat/names';
-import type { Partition } from '../formats/gpt/table';
 import { type Manifest, parseManifest } from '../formats/manifest';
 import type { StickContents } from '../plan/contents';
+import type { GuidOf } from '../plan/partitions';
 import { LEAST_ROOM_BYTES, leastSize, type PlannedPartition, WHOLE_IMAGE } from '../plan/partitions';
 import type { Stamp } from '../plan/stamp';
 import { volumeManifestPath } from '../stick/paths';
 import type { PartitionRecord } from '../stick/record';
-import { digestContents, digestFiles } from './content-digests';
+import { digestFiles } from './content-digests';
 import { type Installed, readListed } from './installed';
 
 /** A partition of the new plan, and what the stick has for it. */
@@ -27,15 +27,26 @@ export async function matchPartitions(installed: Installed, contents: StickConte
   const isEmpty = ({ body }: PlannedPartition): boolean => body.form === 'empty';
 
   // Those of the ISOs go first: a store follows its ISO.
-  for (const planned of [...contents.partitions].sort((a, b) => Number(isEmpty(a)) - Number(isEmpty(b)))) {
+  const ofIsos = contents.partitions.filter((planned) => !isEmpty(planned));
+  const empty = contents.partitions.filter(isEmpty);
+  for (const planned of [...ofIsos, ...empty]) {
     const free = installed.partitions.filter(({ guid, kind }) => kind === planned.record.kind && !taken.has(guid));
     const found = isEmpty(planned)
       ? { old: matchEmpty(planned, free, [...matches.values()]) }
       : await matchIso(planned, free, installed, contents);
     taken.add(found.old?.guid);
-    matches.set(planned, { planned, guid: found.old?.guid ?? stamp.guid(planned.key), ...found });
+    const guid = found.old?.guid ?? stamp.guid(planned.key);
+    matches.set(planned, { planned, guid, ...found });
   }
-  return contents.partitions.map((planned) => matches.get(planned) as Match);
+  return contents.partitions.flatMap((planned) => matches.get(planned) ?? []);
+}
+
+export function guidsOf(matches: readonly Match[]): GuidOf {
+  return (planned) => {
+    const match = matches.find((one) => one.planned === planned);
+    if (!match) throw new Error(`${planned.key} is no partition of this plan.`);
+    return match.guid;
+  };
 }
 
 /** The partition of the ISO that a store serves. */
@@ -53,8 +64,10 @@ function matchEmpty(
   const idBefore = (match: Match | undefined): string | undefined => match?.old?.entries[0]?.id;
   const owner = ownerOf(planned, matches);
   const ofItsIso = alike.find((record) => record.serves === idBefore(owner));
+  if (ofItsIso) return ofItsIso;
   const followsAnother = matches.some((match) => match !== owner && serves !== undefined && idBefore(match) === serves);
-  return ofItsIso ?? (followsAnother ? undefined : alike.find((record) => record.serves === serves));
+  if (followsAnother) return undefined;
+  return alike.find((record) => record.serves === serves);
 }
 
 async function matchIso(
@@ -83,7 +96,7 @@ async function matchIso(
 function hasRoom({ guid }: PartitionRecord, planned: PlannedPartition, { stick }: Installed): boolean {
   if (planned.body.form !== 'files') return true;
   const needed = leastSize(planned, stick.disk.sectorSize) - LEAST_ROOM_BYTES / 2;
-  return needed <= (stick.partition(guid) as Partition).size;
+  return needed <= stick.knownPartition(guid).size;
 }
 
 async function digestsOfIso(
@@ -91,10 +104,11 @@ async function digestsOfIso(
   { task }: Installed,
   { downloads }: StickContents,
 ): Promise<Manifest> {
-  if (body.form !== 'image') return digestFiles(body.form === 'files' ? body.tree.files : [], task);
+  if (body.form === 'empty') return new Map();
+  if (body.form === 'files') return digestFiles(body.tree.files, task);
   const checked = downloads.find(({ content }) => content === body.content)?.sha256;
-  const [sha256] = checked ? [checked] : await digestContents([body.content], task);
-  return new Map([[WHOLE_IMAGE, sha256 as string]]);
+  if (checked) return new Map([[WHOLE_IMAGE, checked]]);
+  return digestFiles([{ path: WHOLE_IMAGE, content: body.content }], task);
 }
 
 async function holds({ guid }: PartitionRecord, digests: Manifest, installed: Installed): Promise<boolean> {

@@ -3,7 +3,7 @@ import { wordsOf } from '../isos/options';
 import { bindEntries } from '../plan/config';
 import type { IsoOffer } from '../plan/contents';
 import { draftContents } from '../plan/gather';
-import { PLACEHOLDER_GUID } from '../plan/partitions';
+import { provisionalGuid } from '../plan/partitions';
 import { idOfIsoItem } from '../recipe/rules';
 import type { RecipeEntry } from '../recipe/schema';
 import { entryNamed } from '../stick/entry-files';
@@ -81,5 +81,5 @@ function eachItem(
 async function plan(entries: readonly RecipeEntry[], { stick }: Installed): Promise<PlannedEntries> {
   const recipe = { version: 1 as const, entries: [...entries] };
   const contents = await draftContents({ recipe, baseDir: '.', name: 'the stick' }, { stick, preview: true });
-  return { menu: bindEntries(contents, ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID), offers: contents.offers };
+  return { menu: bindEntries(contents, provisionalGuid), offers: contents.offers };
 }

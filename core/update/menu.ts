@@ -1,3 +1,4 @@
+import { paired } from '../base/paired';
 import { formatEntry, formatSettings } from '../formats/boot-config/format';
 import { type BootEntry, type BootSettings, type ConfigFile, isSettingsPath } from '../formats/boot-config/model';
 import { isNamedBy, parseConfig } from '../formats/boot-config/parse';
@@ -26,7 +27,8 @@ export interface RenderedFile extends ConfigFile {
   changed: boolean;
 }
 
-export type Aspect = 'title' | 'version' | 'options' | 'files' | 'architecture' | 'sortKey';
+const ASPECTS = ['title', 'version', 'options', 'files', 'architecture', 'sortKey'] as const;
+export type Aspect = (typeof ASPECTS)[number];
 
 /** `wanted` are the entries of `contents`, bound to this stick. */
 export function menuItems(
@@ -45,15 +47,16 @@ export function menuItems(
 
 export function placedEntry({ wanted, files }: UpdatedEntry, copies?: ReadonlyMap<Placement, Placement>): BootEntry {
   return withPaths(wanted, (path) => {
-    const placement = files.get(path) as Placement;
+    const placement = files.get(path);
+    if (!placement) throw new Error(`${path} is no file of the entry "${wanted.id}".`);
     return (copies?.get(placement) ?? placement).path;
   });
 }
 
 /** In what the entry's file must change. What a hand has merely written another way does not count. */
 export function differences({ old, addedWords }: UpdatedEntry, entry: BootEntry): Aspect[] {
-  const now = parseConfig([{ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }])
-    .entries[0] as BootEntry;
+  const [now] = asRead([entry]);
+  if (!old || !now) return [...ASPECTS];
   const aspects: Record<Aspect, (of: BootEntry) => unknown> = {
     title: ({ id, title = id }) => title,
     version: ({ version }) => version,
@@ -66,16 +69,23 @@ export function differences({ old, addedWords }: UpdatedEntry, entry: BootEntry)
     architecture: ({ architecture = now.architecture }) => architecture,
     sortKey: ({ sortKey }) => sortKey,
   };
-  return (Object.keys(aspects) as Aspect[]).filter(
-    (aspect) => !old || JSON.stringify(aspects[aspect](old)) !== JSON.stringify(aspects[aspect](now)),
-  );
+  return ASPECTS.filter((aspect) => {
+    const of = aspects[aspect];
+    return JSON.stringify(of(old)) !== JSON.stringify(of(now));
+  });
+}
+
+/** What the loader will make of these entries' files, in its order. */
+function asRead(entries: readonly BootEntry[]): BootEntry[] {
+  const files = entries.map((entry) => ({ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }));
+  return parseConfig(files).entries;
 }
 
 export function renderEntry(installed: Installed, item: UpdatedEntry, entry: BootEntry): RenderedFile {
   const wantedPath = entryPath(entry.id);
   const previous = installed.configFiles.find(({ path }) => foldName(path) === foldName(wantedPath));
-  const text = differences(item, entry).length > 0 ? formatEntry(entry, previous?.bytes) : undefined;
-  return rendered(wantedPath, previous, text);
+  if (previous && differences(item, entry).length === 0) return unchanged(previous);
+  return rewritten(previous?.path ?? wantedPath, formatEntry(entry, previous?.bytes));
 }
 
 /** The settings as they will be read back. A pattern as the default stays, unless the recipe wants another entry. */
@@ -93,19 +103,23 @@ export function settledSettings(
 
 export function renderSettings(installed: Installed, settings: BootSettings): RenderedFile {
   const previous = installed.configFiles.find(({ path }) => isSettingsPath(path));
-  const same = previous && formatSettings(settings) === formatSettings(installed.config.settings);
-  return rendered(SETTINGS_PATH, previous, same ? undefined : formatSettings(settings, previous?.bytes));
+  const isSame = formatSettings(settings) === formatSettings(installed.config.settings);
+  if (previous && isSame) return unchanged(previous);
+  return rewritten(previous?.path ?? SETTINGS_PATH, formatSettings(settings, previous?.bytes));
 }
 
 /** Removing or appending an entry should not rewrite the others, so they keep their sort keys where that gives the order. */
 export function keepSortKeys(items: readonly UpdatedEntry[]): void {
   const kept = items.map(({ wanted, old }) => (old ? { ...wanted, sortKey: old.sortKey } : wanted));
-  const files = kept.map((entry) => ({ path: entryPath(entry.id), bytes: Buffer.from(formatEntry(entry)) }));
-  if (parseConfig(files).entries.some(({ id }, index) => id !== kept[index]?.id)) return;
-  for (const [index, item] of items.entries()) item.wanted = kept[index] as BootEntry;
+  const isInOrder = asRead(kept).every(({ id }, index) => id === kept[index]?.id);
+  if (!isInOrder) return;
+  for (const [item, entry] of paired(items, kept)) item.wanted = entry;
 }
 
-function rendered(path: string, previous: ConfigFile | undefined, text: string | undefined): RenderedFile {
-  const bytes = text === undefined ? Buffer.from((previous as ConfigFile).bytes) : Buffer.from(text);
-  return { path: previous?.path ?? path, bytes, changed: text !== undefined };
+function unchanged({ path, bytes }: ConfigFile): RenderedFile {
+  return { path, bytes: Buffer.from(bytes), changed: false };
+}
+
+function rewritten(path: string, text: string): RenderedFile {
+  return { path, bytes: Buffer.from(text), changed: true };
 }

@@ -37,7 +37,8 @@ export async function planPartitionFiles(
     const copies = added.filter((file) => !staysOn(guid, file));
     await refuseChangedCopies(installed, copies);
     if (!old) {
-      const all = new Map([...(match.digests ?? []), ...(await digestFiles(added, installed.task))]);
+      const ofAdded = await digestFiles(added, installed.task);
+      const all = new Map([...(match.digests ?? []), ...ofAdded]);
       digests.push(digestsOf(planned, guid, all));
     } else if (added.length > 0 || installed.partitions.some((record) => record.guid === guid && record.added)) {
       const { edit, manifest } = await editOf(installed, match, guidOf);

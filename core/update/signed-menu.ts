@@ -1,10 +1,9 @@
 import { readContent } from '../disk/content';
 import { sha256 } from '../disk/digest';
 import { foldName } from '../formats/fat/names';
-import { formatContentsDigest } from '../formats/signed-menu/contents-digest';
 import { formatStub } from '../formats/signed-menu/write-script';
-import type { MadeFile } from '../plan/digest-lists';
-import { BOOT_FOLDER, CONTENTS_DIGEST_PATH, isChainedLoaderPath, SIGNED_MENU_PATH } from '../stick/paths';
+import { contentsDigestFile } from '../plan/digest-lists';
+import { BOOT_FOLDER, SIGNED_MENU_PATH } from '../stick/paths';
 import type { Installed } from './installed';
 
 export const STUB_DIGEST = sha256(Buffer.from(formatStub(SIGNED_MENU_PATH)));
@@ -16,13 +15,6 @@ export function isSignedMenuFile({ boot, record }: Installed, path: string): boo
   const listing = boot.listing(path);
   if (BESIDE_SHIM.includes(foldName(path))) return record.menus !== undefined || listing?.unfinished === true;
   return listing?.sha256 === STUB_DIGEST;
-}
-
-/** The file that tells a signed menu these lines' digests, if they are those of a stick that has one. */
-export function contentsDigestFile(lines: Iterable<readonly [path: string, sha256: string]>): MadeFile | undefined {
-  const others = [...lines].filter(([path]) => path !== CONTENTS_DIGEST_PATH);
-  if (!others.some(([path]) => isChainedLoaderPath(path))) return undefined;
-  return { path: CONTENTS_DIGEST_PATH, bytes: formatContentsDigest(others) };
 }
 
 export async function hasSoundContentsDigest({ stick, manifest }: Installed): Promise<boolean> {

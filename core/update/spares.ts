@@ -8,11 +8,11 @@ import { CONFIG_LIMITS } from '../formats/boot-config/model';
 import { analyseIso, looksLikeIso } from '../isos/analyse';
 import { bindMenu, renderConfig, renderFurtherMenus, sortKeyOf } from '../plan/config';
 import type { StickContents } from '../plan/contents';
-import { fileOf } from '../plan/digest-lists';
+import { contentsDigestFile, fileOf } from '../plan/digest-lists';
 import { ContentsDraft } from '../plan/draft';
 import { draftContents, type GatherOptions } from '../plan/gather';
 import { locateOnHost } from '../plan/host-path';
-import { type GuidOf, PLACEHOLDER_GUID, treeOf } from '../plan/partitions';
+import { provisionalGuid, treeOf } from '../plan/partitions';
 import { shippedLoader } from '../plan/shipped-loader';
 import { type LoadedRecipe, loadRecipe } from '../recipe/load';
 import { findPairs } from '../secure-boot/find-pair';
@@ -20,7 +20,6 @@ import { placeOnVolume } from '../secure-boot/find-shim';
 import { entryPath } from '../stick/paths';
 import type { StickLists } from './installed';
 import { knownPartOf, withUsableSigning } from './recorded-recipe';
-import { contentsDigestFile } from './signed-menu';
 
 /** Bytes that may be those of a damaged file or partition. Only their digest can tell. */
 export interface Spare {
@@ -71,7 +70,9 @@ export async function namedSpares(path: string, lists: StickLists, options: Gath
   }
   const { content } = await sources.file(path);
   const isIso = await withContent(content, looksLikeIso);
-  return isIso ? [{ content, origin, name: origin }, ...(await sparesInIso(content, origin))] : [{ content, origin }];
+  if (!isIso) return [{ content, origin }];
+  const inside = await sparesInIso(content, origin);
+  return [{ content, origin, name: origin }, ...inside];
 }
 
 async function sparesInIso(content: Content, origin: string): Promise<Spare[]> {
@@ -87,9 +88,10 @@ async function sparesInIso(content: Content, origin: string): Promise<Spare[]> {
 }
 
 function sparesInPlan(contents: StickContents, { stick }: StickLists, origin: string): Spare[] {
-  const guidOf: GuidOf = ({ keptGuid }) => keptGuid ?? PLACEHOLDER_GUID;
-  const menu = bindMenu(contents, guidOf, stick.espPartition.guid);
-  const config = renderConfig(contents, guidOf).map(({ path, bytes }) => fileOf({ path, bytes: Buffer.from(bytes) }));
+  const menu = bindMenu(contents, provisionalGuid, stick.espPartition.guid);
+  const config = renderConfig(contents, provisionalGuid).map(({ path, bytes }) =>
+    fileOf({ path, bytes: Buffer.from(bytes) }),
+  );
   const made = [...config, ...renderFurtherMenus(contents, menu).map(fileOf)];
   // An entry keeps its sort key when those before it are removed.
   for (const entry of menu.entries) {
@@ -105,7 +107,7 @@ function sparesInPlan(contents: StickContents, { stick }: StickLists, origin: st
   for (const planned of contents.partitions) {
     const { body, record } = planned;
     if (body.form === 'image' && !planned.keptGuid) spares.push({ content: body.content, origin, name: record.name });
-    spares.push(...sparesOf(treeOf(planned, guidOf).files, origin));
+    spares.push(...sparesOf(treeOf(planned, provisionalGuid).files, origin));
   }
   return spares;
 }
