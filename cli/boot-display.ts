@@ -25,7 +25,8 @@ export class BootDisplay {
       return;
     }
     const key = this.keyOf(entry);
-    this.run.showLine(entry, `  ${key ? `[${key} skips] ` : ''}"${title}": ${STAGE_TITLES[stage]}.`);
+    const hint = key ? `[${key} skips] ` : '';
+    this.run.showLine(entry, `  ${hint}"${title}": ${STAGE_TITLES[stage]}.`);
   };
 
   close(): void {

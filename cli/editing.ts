@@ -7,7 +7,7 @@ import type { Change, UpdatePreview, UpdateResult } from '../core/jobs/update';
 import { demandYes, describeTarget, eraseOptions, type GuardFlags, resultOfReports, withGuardFlags } from './erasing';
 import { withVerboseFlag } from './flags';
 import { type CommandRun, ExitCode, type Result } from './run';
-import { print, tell } from './terminal';
+import { print, tell, tellWarning } from './terminal';
 
 // What the commands that change a stick in place have in common.
 
@@ -82,9 +82,13 @@ export async function dryRun(
   preview: (path: string) => Promise<UpdatePreview>,
 ): Promise<Result> {
   const previews: { target: string; ok: true; result: UpdatePreview }[] = [];
-  for (const target of targets) previews.push({ target, ok: true, result: await preview(target) });
+  for (const target of targets) {
+    const result = await preview(target);
+    previews.push({ target, ok: true, result });
+  }
   run.pause();
-  tellWarnings([...new Set(previews.flatMap(({ result }) => result.warnings))]);
+  const warnings = previews.flatMap(({ result }) => result.warnings);
+  tellWarnings([...new Set(warnings)]);
   const only = previews.length === 1 ? previews[0]?.result : undefined;
   return {
     json: { ok: true, ...only, targets: previews },
@@ -100,7 +104,7 @@ export async function dryRun(
 }
 
 function tellWarnings(warnings: readonly string[]): void {
-  for (const warning of warnings) tell({ text: 'warning: ', as: 'warn' }, warning);
+  for (const warning of warnings) tellWarning(warning);
 }
 
 function showChanges({ changes, bytesToWrite }: UpdatePreview, show: typeof print): void {

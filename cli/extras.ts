@@ -34,7 +34,9 @@ function storeOf(typed: string): { id?: string; size: string } {
 
 function windowsOptionOf(typed: string): [key: string, value: string | boolean] {
   const [key, value = 'true'] = split(typed);
-  return [key, ['true', 'false'].includes(value) ? value === 'true' : value];
+  if (value === 'true') return [key, true];
+  if (value === 'false') return [key, false];
+  return [key, value];
 }
 
 function split(typed: string): [before: string, after?: string] {

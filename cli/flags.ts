@@ -8,14 +8,16 @@ export function collect(value: string, earlier: string[] = []): string[] {
 /** Left alone, the last of two values would count and the first be dropped in silence. */
 export function refuseRepeatedFlags(command: Command): void {
   const counts = new Map<string, number>();
+  const timesGiven = (name: string): number => counts.get(name) ?? 0;
   const withValues = command.options.filter(({ required, optional }) => required || optional);
   for (const option of withValues) {
-    command.on(`option:${option.name()}`, () => counts.set(option.name(), (counts.get(option.name()) ?? 0) + 1));
+    const name = option.name();
+    command.on(`option:${name}`, () => counts.set(name, timesGiven(name) + 1));
   }
   command.hook('preAction', () => {
     for (const option of withValues) {
       const takesSeveral = Array.isArray(command.getOptionValue(option.attributeName()));
-      if (takesSeveral || (counts.get(option.name()) ?? 0) < 2) continue;
+      if (takesSeveral || timesGiven(option.name()) < 2) continue;
       command.error(`${option.long} takes one value, and is given more than once`);
     }
   });

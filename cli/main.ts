@@ -50,7 +50,7 @@ const program = new Command('bootproof')
     '\nExit codes: 0 done; 1 a write or a check failed; 2 bad input or a refusal, with nothing written.',
   );
 
-for (const add of [
+const COMMANDS = [
   addDrives,
   addCreate,
   addVerify,
@@ -65,8 +65,8 @@ for (const add of [
   addRestore,
   addEject,
   addTry,
-])
-  add(program);
+];
+for (const add of COMMANDS) add(program);
 for (const command of program.commands) refuseRepeatedFlags(command);
 
 // Left to itself, commander would take the app's binary for a packaged window, whose arguments start a word sooner.

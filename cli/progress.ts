@@ -57,12 +57,16 @@ export class ProgressDisplay {
 function describe({ target, phase, done, total, bytesPerSecond, secondsLeft }: Progress, withBar: boolean): string {
   const name = withBar && target.length > 24 ? `…${target.slice(-23)}` : target;
   const share = Math.min(done / total, 1);
-  const parts = [
-    `${PHASE_TITLES[phase]} ${plain(name)}`,
-    withBar && total > 0 && '█'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '░'),
-    done > 0 && (total > 0 ? `${Math.floor(share * 100)}%` : formatSize(done)),
-    bytesPerSecond && `${formatSize(bytesPerSecond)}/s`,
-    secondsLeft && total > 0 && `${formatDuration(secondsLeft)} left`,
-  ];
-  return parts.filter(Boolean).join('  ');
+  const isSized = total > 0;
+  const parts = [`${PHASE_TITLES[phase]} ${plain(name)}`];
+  if (withBar && isSized) parts.push(barOf(share));
+  if (done > 0) parts.push(isSized ? `${Math.floor(share * 100)}%` : formatSize(done));
+  if (bytesPerSecond) parts.push(`${formatSize(bytesPerSecond)}/s`);
+  if (secondsLeft && isSized) parts.push(`${formatDuration(secondsLeft)} left`);
+  return parts.join('  ');
+}
+
+function barOf(share: number): string {
+  const filled = Math.round(share * BAR_CELLS);
+  return '█'.repeat(filled).padEnd(BAR_CELLS, '░');
 }

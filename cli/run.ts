@@ -50,7 +50,8 @@ export function define<Flags, Arguments extends string[]>(
 
 export function reportError(error: unknown, json: boolean | undefined): void {
   const { message, ...details } = findingOf(error);
-  for (const line of message.split('\n')) tell({ text: error instanceof Cancelled ? '' : 'error: ', as: 'fail' }, line);
+  const prefix = error instanceof Cancelled ? '' : 'error: ';
+  for (const line of message.split('\n')) tell({ text: prefix, as: 'fail' }, line);
   const problems = error instanceof RecipeError ? error.problems : undefined;
   if (json) printJson({ ok: false, error: message, ...details, problems });
   process.exitCode = error instanceof Refusal ? ExitCode.refused : ExitCode.failed;

@@ -44,6 +44,10 @@ export function printTable(rows: readonly (readonly string[])[], indent = ''): v
   });
 }
 
+export function tellWarning(text: string): void {
+  tell({ text: 'warning: ', as: 'warn' }, text);
+}
+
 export function canAsk(): boolean {
   return Boolean(process.stdin.isTTY);
 }

@@ -26,18 +26,17 @@ export function addCreate(program: Command): void {
     const { createStick } = await import('../../core/jobs/create');
     const { withExtras } = await import('../../core/jobs/extras');
     refuseIsoAsTarget(flags.to);
-    const outcomes = await createStick(
-      await withExtras(await recipeOfFiles(paths), extrasOf(flags)),
-      flags.to.map((to) => ({ path: to })),
-      {
-        ...eraseOptions(flags, run),
-        size: flags.size === undefined ? undefined : parseSize(flags.size),
-        sectorSize: flags.sectorSize === undefined ? undefined : parseSize(flags.sectorSize),
-        seed: flags.seed,
-        verify: flags.verify,
-        askPassphrase: (keyPath) => askPassphrase(run, keyPath),
-      },
-    );
+    const given = await recipeOfFiles(paths);
+    const recipe = await withExtras(given, extrasOf(flags));
+    const targets = flags.to.map((path) => ({ path }));
+    const outcomes = await createStick(recipe, targets, {
+      ...eraseOptions(flags, run),
+      size: flags.size === undefined ? undefined : parseSize(flags.size),
+      sectorSize: flags.sectorSize === undefined ? undefined : parseSize(flags.sectorSize),
+      seed: flags.seed,
+      verify: flags.verify,
+      askPassphrase: (keyPath) => askPassphrase(run, keyPath),
+    });
     await offerEject(outcomes, flags, run);
     return resultOfReports(outcomes, flags);
   });

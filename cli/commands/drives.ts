@@ -5,7 +5,7 @@ import { messageOf } from '../../core/base/errors';
 import { formatSize } from '../../core/base/sizes';
 import type { Drive } from '../../core/drives/drive';
 import { define, ExitCode } from '../run';
-import { print, printTable, tell } from '../terminal';
+import { print, printTable, tellWarning } from '../terminal';
 
 export function addDrives(program: Command): void {
   const command = program
@@ -21,7 +21,7 @@ export function addDrives(program: Command): void {
         printDrives(drives);
         print();
       };
-      const onError = (error: unknown): void => tell({ text: 'warning: ', as: 'warn' }, messageOf(error));
+      const onError = (error: unknown): void => tellWarning(messageOf(error));
       const stop = watchDrives(show, named, { onError });
       if (!signal.aborted) await once(signal, 'abort');
       stop();
@@ -69,5 +69,6 @@ function printDrives(drives: readonly Drive[]): void {
 
 function useOf({ refusal, optIn }: Drive): string {
   if (refusal) return 'refused';
-  return optIn.length > 0 ? `needs ${optIn.map((kind) => `--allow-${kind}`).join(' ')}` : 'allowed';
+  const flags = optIn.map((kind) => `--allow-${kind}`);
+  return flags.length > 0 ? `needs ${flags.join(' ')}` : 'allowed';
 }

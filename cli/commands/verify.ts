@@ -61,9 +61,12 @@ export function addVerify(program: Command): void {
     const outcomes = await verifyEach(paths, options).finally(() => display.close());
 
     const { overviewOf, saveReport } = await import('../../core/verify/saved-report');
-    const report = (paths.length === 1 && outcomes[0]?.result) || overviewOf(outcomes);
-    if (flags.report !== undefined)
-      await saveReport(report, /\.json$/i.test(flags.report) ? 'json' : 'html', flags.report);
+    const single = paths.length === 1 ? outcomes[0]?.result : undefined;
+    const report = single ?? overviewOf(outcomes);
+    if (flags.report !== undefined) {
+      const format = /\.json$/i.test(flags.report) ? 'json' : 'html';
+      await saveReport(report, format, flags.report);
+    }
     return { ...resultOfReports(outcomes, flags), json: report };
   });
 }
@@ -73,10 +76,8 @@ async function verifyEach(paths: string[], options: VerifyStickOptions): Promise
   const [only] = paths;
   if (only === undefined || paths.length > 1) {
     const { verifySticks } = await import('../../core/jobs/verify-many');
-    return verifySticks(
-      paths.map((path) => ({ path })),
-      options,
-    );
+    const targets = paths.map((path) => ({ path }));
+    return verifySticks(targets, options);
   }
   const { verifyStick } = await import('../../core/jobs/verify');
   const result = await verifyStick({ path: only }, options);
@@ -113,10 +114,7 @@ function withMachineFlags(command: Command): Command {
     .option('--certificate <file>', 'emulate with Secure Boot on, trusting this certificate instead');
 }
 
-async function secureBootOf({
-  secureBoot,
-  certificate,
-}: MachineFlags): Promise<{ certificate?: Buffer } | false | undefined> {
+async function secureBootOf({ secureBoot, certificate }: MachineFlags): Promise<VerifyStickOptions['secureBoot']> {
   if (certificate === undefined) return secureBoot && {};
   if (secureBoot === false) throw new Refusal('--certificate turns Secure Boot on. Leave out --no-secure-boot.');
   try {

@@ -20,8 +20,11 @@ const ALWAYS_SHOWN = ['download', 'image', 'against', 'boot-entry', 'boot-shared
 export function printReport(report: Report, { verbose = false } = {}): void {
   const { verdict, target, label, contentsId, fingerprint } = report;
   printHeadline(verdict.message, colourOf(verdict));
-  const facts = [target, label && `"${label}"`, contentsId && `contents ${contentsId}`];
-  print([...facts, fingerprint && `config fingerprint ${fingerprint}`].filter(Boolean).join('  '));
+  const facts = [target];
+  if (label) facts.push(`"${label}"`);
+  if (contentsId) facts.push(`contents ${contentsId}`);
+  if (fingerprint) facts.push(`config fingerprint ${fingerprint}`);
+  print(facts.join('  '));
 
   for (const { key, title } of LEVELS) {
     const status = report.levels[key];
@@ -34,19 +37,23 @@ export function printReport(report: Report, { verbose = false } = {}): void {
     if (key === 'emulatedBoot') printScreenshots(report, verbose);
   }
 
-  if (report.receipts.length > 0) {
-    print();
-    const rows = report.receipts.map(({ machine, firmware, arch, secureBoot, time, outcome, objection }) => [
-      machine,
-      `${firmware}, ${arch}`,
-      secureBoot ? 'on' : 'off',
-      time?.replace('T', ' ') ?? 'unknown',
-      outcome,
-      objection ? `no: ${objection}` : 'yes',
-    ]);
-    printTable([['Machine', 'Firmware', 'Secure Boot', 'Time', 'Outcome', 'Hardware proof'], ...rows], '  ');
-  }
+  printReceipts(report);
   if (verbose) printForecasts(report.secureBoot);
+}
+
+function printReceipts({ receipts }: Report): void {
+  if (receipts.length === 0) return;
+  const heads = ['Machine', 'Firmware', 'Secure Boot', 'Time', 'Outcome', 'Hardware proof'];
+  const rows = receipts.map(({ machine, firmware, arch, secureBoot, time, outcome, objection }) => [
+    machine,
+    `${firmware}, ${arch}`,
+    secureBoot ? 'on' : 'off',
+    time?.replace('T', ' ') ?? 'unknown',
+    outcome,
+    objection ? `no: ${objection}` : 'yes',
+  ]);
+  print();
+  printTable([heads, ...rows], '  ');
 }
 
 export function printHeadline(text: string, colour: Status): void {
