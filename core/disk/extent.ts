@@ -1,3 +1,4 @@
+import { sum } from '../base/sizes';
 import { type Content, contentOfSource } from './content';
 import type { Range } from './disk';
 
@@ -20,4 +21,8 @@ export function zeroExtent({ offset, size }: Range): Extent {
 /** A volume's extents, for a volume that starts at `offset` on its disk. */
 export function placedAt(offset: number, extents: readonly Extent[]): Extent[] {
   return extents.map((extent) => ({ ...extent, offset: offset + extent.offset }));
+}
+
+export function bytesOfExtents(extents: readonly Extent[]): number {
+  return sum(extents.map(({ content }) => content.size));
 }

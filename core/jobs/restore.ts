@@ -1,10 +1,10 @@
 import { randomInt } from 'node:crypto';
 import { Refusal } from '../base/errors';
 import { startPhase, type Task } from '../base/progress';
-import { formatSize, MiB, roundDown, sum } from '../base/sizes';
+import { formatSize, MiB, roundDown } from '../base/sizes';
 import { contentOfBytes } from '../disk/content';
 import type { Geometry } from '../disk/disk';
-import { type Extent, placedAt } from '../disk/extent';
+import { bytesOfExtents, type Extent, placedAt } from '../disk/extent';
 import { type ExfatFormat, layOutExfat, SMALLEST_EXFAT_BYTES } from '../formats/exfat/layout';
 import { layOutFat, smallestFatSize } from '../formats/fat/layout';
 import { storedLabel } from '../formats/fat/names';
@@ -75,7 +75,7 @@ export async function restoreDrives(
       return async (medium, task) => {
         await write(medium, volume, table, task);
         const extents = [table, ...volume];
-        const meter = startPhase(task, 'verifying', sum(extents.map(({ content }) => content.size)));
+        const meter = startPhase(task, 'verifying', bytesOfExtents(extents));
         const fault = await faultOfDrive(medium.disk, extents, meter);
         const partition = `one ${FILE_SYSTEM_NAMES[fileSystem]} partition of ${formatSize(size)}, "${label}"`;
         const state = fault ?? `is an ordinary stick again: ${partition}.`;
@@ -112,7 +112,7 @@ function layOutOrdinary(
 /** In the order of every job: old signatures, the body, and the table last. */
 async function write({ disk, blank }: Medium, volume: readonly Extent[], table: Extent, task: Task): Promise<void> {
   const body = volume.filter(({ zero }) => !(blank && zero));
-  const meter = startPhase(task, 'writing', sum(body.map(({ content }) => content.size)));
+  const meter = startPhase(task, 'writing', bytesOfExtents(body));
   if (!blank) await clearOldSignatures(disk);
   await streamExtents(disk, body, meter, 'free');
   await disk.flush();

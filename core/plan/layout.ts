@@ -7,5 +7,5 @@ export interface Layout {
   /** The ascending extents of each partition, with offsets from the start of the disk. */
   body: Extent[][];
   /** The extents that hold digests of the body, given those of each partition. Their places are fixed in advance. */
-  seal?(digests: readonly Map<string, string>[]): Extent[];
+  digestLists?(digests: readonly Map<string, string>[]): Extent[];
 }

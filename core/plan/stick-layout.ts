@@ -63,7 +63,7 @@ export function layOutStick(contents: StickContents, geometry: Geometry, stamp: 
       partitions: [esp, ...further.map(({ partition }) => partition)],
     },
     body: [espBody, ...further.map(({ extents }) => extents)],
-    seal([espDigests = new Map(), ...furtherDigests]) {
+    digestLists([espDigests = new Map(), ...furtherDigests]) {
       const listed = [...espDigests].filter(([path]) => !writable.has(path));
       const ofPartitions = partitions.map((planned, index) => {
         const digests = furtherDigests[index] ?? new Map();

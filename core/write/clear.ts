@@ -37,7 +37,10 @@ export async function clearOldSignatures(disk: Disk): Promise<void> {
 async function findOldPartitions(disk: Disk): Promise<Range[]> {
   if (disk.size < MBR_BYTES) return [];
   const { table } = await readGpt(disk);
-  return [...(table?.partitions ?? []), ...(parseMbr(await readBytes(disk, 0, MBR_BYTES), disk.sectorSize) ?? [])];
+  const mbr = await readBytes(disk, 0, MBR_BYTES);
+  const ofGpt = table?.partitions ?? [];
+  const ofMbr = parseMbr(mbr, disk.sectorSize) ?? [];
+  return [...ofGpt, ...ofMbr];
 }
 
 async function clear(disk: Disk, ranges: Range[]): Promise<void> {

@@ -10,7 +10,9 @@ export async function measureHarmlessOverhang(overhang: Chunks): Promise<number 
   let size = 0;
   let footerStart: number | undefined;
   for await (const chunk of overhang) {
-    if (footerStart === undefined && !isZero(chunk)) footerStart = size + chunk.findIndex(Boolean);
+    if (footerStart === undefined && !isZero(chunk)) {
+      footerStart = size + chunk.findIndex((byte) => byte !== 0);
+    }
     size += chunk.length;
     if (size - (footerStart ?? size) > MAX_TRAILER_BYTES) return undefined;
   }

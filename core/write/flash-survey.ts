@@ -25,14 +25,16 @@ export async function surveyImage(source: FlashSource): Promise<ImageSurvey> {
   const start = sourceOfBytes(head);
   const sectorSize = await detectSectorSize(start);
   const { table, primary } = await readGpt({ ...start, sectorSize });
-  const records = (head.length < MBR_BYTES ? undefined : parseMbr(head, sectorSize)) ?? [];
+  const mbr = head.length < MBR_BYTES ? undefined : parseMbr(head, sectorSize);
+  const records = mbr ?? [];
   const partitions = table?.partitions ?? records.filter(({ type }) => type !== GPT_PROTECTIVE);
   if (records.length === 0 && partitions.length === 0) {
     const warning = `${source.file.name} ${await whyUnbootable(source)}`;
     return { claimedSize: volumeSize, diskSize: volumeSize, warnings: [warning] };
   }
 
-  const claimedSize = partitions.reduce((end, { offset, size }) => Math.max(end, offset + size), volumeSize);
+  let claimedSize = volumeSize;
+  for (const { offset, size } of partitions) claimedSize = Math.max(claimedSize, offset + size);
   const backupEnd = primary instanceof FormatError ? 0 : (primary.alternateLba + 1) * sectorSize;
   return { sectorSize, claimedSize, diskSize: Math.max(claimedSize, backupEnd), warnings: [] };
 }

@@ -13,16 +13,17 @@ export async function faultOfDrive(disk: Disk, extents: readonly Extent[], meter
   const ranges = extents.map(({ offset, content }) => [{ offset, size: content.size }]);
   const found = await digestRanges(disk, ranges, meter);
   for (const [index, { content }] of extents.entries()) {
-    if (found[index] !== (await withContent(content, (source) => digestSource(source, () => {})))) {
+    const written = await withContent(content, (source) => digestSource(source, () => {}));
+    if (found[index] !== written) {
       return 'did not keep what was written to it. It may be worn out or fake: do not trust it with data.';
     }
   }
   // Only a last sector of ours, the backup table, is sure to be like no other.
   const endsWritten = extents.some(({ offset, content, zero }) => !zero && offset + content.size === disk.size);
-  const realSize = endsWritten ? await wrapOf(disk) : undefined;
-  return realSize === undefined
-    ? undefined
-    : `is a fake: it claims ${formatSize(disk.size)}, but its addresses start again after ${formatSize(realSize)}. Do not use it.`;
+  if (!endsWritten) return undefined;
+  const realSize = await wrapOf(disk);
+  if (realSize === undefined) return undefined;
+  return `is a fake: it claims ${formatSize(disk.size)}, but its addresses start again after ${formatSize(realSize)}. Do not use it.`;
 }
 
 /** The usual fake ignores the upper bits of an address, so its last sector shows below a power of two as well. */

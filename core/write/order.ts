@@ -1,12 +1,7 @@
 import type { Disk } from '../disk/disk';
 import type { Medium } from '../targets/medium';
 import { clearOldSignatures } from './clear';
-
-/** Whole sectors that hold a partition table. */
-export interface TableSectors {
-  offset: number;
-  bytes: Buffer;
-}
+import type { TableSectors } from './tables';
 
 /**
  * The order in which `create` and `flash` replace what a disk holds. `writeBody` writes all but the tables, and

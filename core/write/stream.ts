@@ -29,7 +29,8 @@ export async function streamExtents(
   gaps: 'free' | 'kept',
 ): Promise<Map<string, string>> {
   const digests = new Map<string, string>();
-  await withChunkWriter(disk, meter, gaps === 'free' ? MAX_GAP_BYTES : 0, async (chunks) => {
+  const maxGapBytes = gaps === 'free' ? MAX_GAP_BYTES : 0;
+  await withChunkWriter(disk, meter, maxGapBytes, async (chunks) => {
     for (const extent of extents) await copyExtent(extent, chunks, digests);
   });
   return digests;
@@ -44,7 +45,11 @@ async function copyExtent(extent: Extent, chunks: ChunkWriter, digests: Map<stri
     for (let done = 0; done < content.size; ) {
       const part = await chunks.claim(offset + done, content.size - done);
       const reading = source.read(part, done);
-      if (last && path !== undefined) hash = (hash ?? createHash('sha256')).update(last);
+      // The part before is hashed while this one is read.
+      if (last && path !== undefined) {
+        hash ??= createHash('sha256');
+        hash.update(last);
+      }
       await reading;
       last = part;
       done += part.length;
@@ -54,7 +59,8 @@ async function copyExtent(extent: Extent, chunks: ChunkWriter, digests: Map<stri
   }
   if (path === undefined) return;
   last ??= Buffer.alloc(0);
-  digests.set(path, hash?.update(last).digest('hex') ?? sha256(last));
+  const digest = hash ? hash.update(last).digest('hex') : sha256(last);
+  digests.set(path, digest);
 }
 
 /** The same for bytes whose length is not known in advance. While they are written, the next are unpacked. */
@@ -115,7 +121,9 @@ class ChunkWriter {
       this.start = offset;
     }
     const at = offset - this.start;
-    const part = this.buffer.fill(0, this.filled, at).subarray(at, Math.min(at + size, this.end - this.start));
+    const until = Math.min(at + size, this.end - this.start);
+    this.buffer.fill(0, this.filled, at);
+    const part = this.buffer.subarray(at, until);
     this.filled = at + part.length;
     this.contentBytes += part.length;
     return part;
@@ -136,14 +144,17 @@ class ChunkWriter {
   }
 
   private get buffer(): Buffer {
-    return this.buffers[this.index] as Buffer;
+    const buffer = this.buffers[this.index];
+    if (!buffer) throw new Error('The ring has no buffers.');
+    return buffer;
   }
 
   private send(): void {
     if (this.filled === 0) return;
     const { start, contentBytes } = this;
     const size = roundUp(this.filled, this.disk.sectorSize);
-    const chunk = this.buffer.fill(0, this.filled, size).subarray(0, size);
+    this.buffer.fill(0, this.filled, size);
+    const chunk = this.buffer.subarray(0, size);
     this.lastWrite = this.lastWrite.then(async () => {
       await this.disk.write(chunk, start);
       this.meter(contentBytes);

@@ -10,12 +10,12 @@ const LZMA2_FILTER = 0x21;
 
 /** Bare LZMA2, as 7z holds it. Framed as an xz stream of one block, it is unpacked by the decoders of xz. */
 export async function* unpackLzma2(packed: ByteSource, properties: Buffer, size: number): Chunks {
-  const streamHeader = Buffer.concat([XZ_MAGIC, sealed(NO_CHECK)]);
+  const streamHeader = Buffer.concat([XZ_MAGIC, withCrc(NO_CHECK)]);
   // Its length in words less one, no flags, one filter with one byte of properties, and padding.
-  const blockHeader = sealed(Buffer.of(2, 0, LZMA2_FILTER, 1, properties[0] ?? 0, 0, 0, 0));
+  const blockHeader = withCrc(Buffer.of(2, 0, LZMA2_FILTER, 1, properties[0] ?? 0, 0, 0, 0));
   const blockSize = blockHeader.length + packed.size;
   const records = Buffer.of(0, 1, ...multibyte(blockSize), ...multibyte(size));
-  const index = sealed(Buffer.concat([records, paddingFor(records.length)]));
+  const index = withCrc(Buffer.concat([records, paddingFor(records.length)]));
 
   const footer = StreamFooter.encode({ BackwardSize: index.length / 4 - 1, FooterMagicBytes: 'YZ' });
   const covered = footer.subarray(StreamFooter.offsetOf('BackwardSize'), StreamFooter.offsetOf('FooterMagicBytes'));
@@ -29,7 +29,7 @@ export async function* unpackLzma2(packed: ByteSource, properties: Buffer, size:
 }
 
 /** Followed by their CRC. */
-function sealed(bytes: Buffer): Buffer {
+function withCrc(bytes: Buffer): Buffer {
   const crc = Buffer.alloc(4);
   crc.writeUInt32LE(crc32(bytes));
   return Buffer.concat([bytes, crc]);
