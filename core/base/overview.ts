@@ -56,8 +56,10 @@ export function overviewVerdict(all: readonly Checked[]): { colour: Status; mess
     kinds === 1 && all.length > 1 && idsOf(all).length === all.length && 'all hold the same',
   ];
   const isProven = all.every(({ result }) => result?.verdict.proven);
-  const colour = failed > 0 ? 'fail' : warned > 0 ? 'warn' : isProven ? 'pass' : 'skipped';
-  return { colour, message: `${clauses.filter(Boolean).join('; ')}.` };
+  const message = `${clauses.filter(Boolean).join('; ')}.`;
+  if (failed > 0) return { colour: 'fail', message };
+  if (warned > 0) return { colour: 'warn', message };
+  return { colour: isProven ? 'pass' : 'skipped', message };
 }
 
 function idsOf(all: readonly Checked[]): string[] {

@@ -25,7 +25,14 @@ export function formatSize(bytes: number): string {
   if (bytes < KiB) return bytes === 1 ? '1 byte' : `${Math.round(bytes)} bytes`;
   const power = Math.min(Math.floor(Math.log2(bytes) / 10), UNITS.length);
   const value = bytes / KiB ** power;
-  return `${Number(value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0))} ${UNITS[power - 1]}`;
+  const rounded = Number(value.toFixed(decimalsFor(value)));
+  return `${rounded} ${UNITS[power - 1]}`;
+}
+
+/** As many as make three digits. */
+function decimalsFor(value: number): number {
+  if (value < 10) return 2;
+  return value < 100 ? 1 : 0;
 }
 
 /** Reads a size as `dd` does: `8G` and `8 GiB` count in 1024s, `8GB` in 1000s. Case does not matter. */

@@ -27,7 +27,8 @@ const ImageHeader = struct('PNG header', {
 /** Every QEMU can dump its screen as PPM. PNG takes version 7.1 and a build with libpng. */
 export function pngOfPpm(ppm: Buffer): Buffer {
   const header = /^P6\s(\d+)\s(\d+)\s255\s/.exec(ppm.toString('latin1', 0, 32));
-  const [width, height] = [Number(header?.[1]), Number(header?.[2])];
+  const width = Number(header?.[1]);
+  const height = Number(header?.[2]);
   const rowBytes = width * 3;
   if (!header || ppm.length < header[0].length + rowBytes * height) throw new Failure('QEMU gave no whole screenshot.');
 

@@ -52,7 +52,8 @@ export function sbatStandings(rows: readonly SbatRow[], applied?: SbatLevel): Sb
 export function sbatInWords(standings: readonly SbatStanding[]): string {
   const rows = standings.filter(({ component }) => component !== 'sbat');
   const words = rows.map(({ component, generation, revoked, revocationAnnounced }) => {
-    const standing = revoked ? 'revoked' : revocationAnnounced ? 'to be revoked' : 'not revoked';
+    const outlook = revocationAnnounced ? 'to be revoked' : 'not revoked';
+    const standing = revoked ? 'revoked' : outlook;
     return `${component} ${generation} (${standing})`;
   });
   return words.length > 0 ? `SBAT: ${words.join(', ')}.` : '';

@@ -76,18 +76,17 @@ export class Stick {
   /** The files that the loader would read as its config. */
   async configFiles(): Promise<ConfigFile[]> {
     const folder = await this.esp.find(ENTRIES_FOLDER);
-    const found = [
-      await this.esp.find(SETTINGS_PATH),
-      ...(folder?.isDirectory ? await this.esp.list(folder.path) : []),
-    ];
+    const settings = await this.esp.find(SETTINGS_PATH);
+    const inFolder = folder?.isDirectory ? await this.esp.list(folder.path) : [];
     const files: ConfigFile[] = [];
-    for (const entry of found) {
+    for (const entry of [settings, ...inFolder]) {
       if (!entry || entry.isDirectory || !isConfigPath(entry.path)) continue;
       // One byte and one file past the limits are enough for the parser to refuse them in its own words.
       const content = this.esp.content(entry);
       const bytes = Buffer.alloc(Math.min(content.size, CONFIG_LIMITS.fileBytes + 1));
       await withContent(content, (source) => source.read(bytes, 0));
-      if (files.push({ path: entry.path, bytes }) > CONFIG_LIMITS.entries + 1) break;
+      files.push({ path: entry.path, bytes });
+      if (files.length > CONFIG_LIMITS.entries + 1) break;
     }
     return files;
   }

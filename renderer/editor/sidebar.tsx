@@ -106,7 +106,8 @@ function EntryList({ document: { draft, selected }, outlook }: SidebarProps): Re
         dragAndDropHooks={dragAndDropHooks}
       >
         {entries.map((entry) => {
-          const [key, title] = [keyOf(entry), shownTitle(entry, outlook)];
+          const key = keyOf(entry);
+          const title = shownTitle(entry, outlook);
           const { Icon, name } = KINDS[kindsOf(entry)[0] ?? 'efi'];
           const architecture = outlook?.entries.find(({ id }) => id === entry.id)?.architecture;
           return (

@@ -89,7 +89,8 @@ async function realSizeOf(disk: Disk, pass: Pass, stride: number, task: Task): P
 }
 
 function describe(test: Pick<DriveTest, 'verdict' | 'full' | 'claimedSize' | 'realSize'>, badBytes: number): string {
-  const [claimed, real] = [formatSize(test.claimedSize), formatSize(test.realSize)];
+  const claimed = formatSize(test.claimedSize);
+  const real = formatSize(test.realSize);
   if (test.verdict === 'genuine') {
     return test.full
       ? `Every sector of its ${claimed} kept what was written to it.`

@@ -139,7 +139,9 @@ function describeHolder(sysfs: Sysfs, name: string): string {
   const mapped = sysfs.attribute(name, 'dm/name');
   if (!mapped) return `${name.startsWith('md') ? 'the RAID array ' : ''}${pathOfName(name)}`;
   const uuid = sysfs.attribute(name, 'dm/uuid') ?? '';
-  return `the ${uuid.startsWith('CRYPT-') ? 'encrypted' : uuid.startsWith('LVM-') ? 'LVM' : 'mapped'} volume ${mapped}`;
+  if (uuid.startsWith('CRYPT-')) return `the encrypted volume ${mapped}`;
+  if (uuid.startsWith('LVM-')) return `the LVM volume ${mapped}`;
+  return `the mapped volume ${mapped}`;
 }
 
 /** ZFS tells sysfs nothing. A pool whose members cannot be learnt stays without devices, and so untraced. */

@@ -80,7 +80,8 @@ export async function macInventory(system: MacSystem): Promise<Inventory> {
     const followDisk = async (name: string): Promise<void> => {
       if (found.places.has(name)) return;
       found.places.add(name);
-      const [stores, image] = [storesOf(name), imageOf(name)];
+      const stores = storesOf(name);
+      const image = imageOf(name);
       for (const store of stores) await followDisk(store);
       if (image) await followPath(image);
       if (!image && stores.length === 0 && !isPhysical(name)) found.complete = false;

@@ -121,7 +121,8 @@ export const windowsSystem: WindowsSystem = {
   isElevated: () => IsUserAnAdmin() !== 0,
   open: (path, access, share, flags) => CreateFileW.async(path, access, share, null, WIN32.OPEN_EXISTING, flags, null),
   async control(handle, code, input) {
-    const [answer, count] = [Buffer.alloc(ANSWER_BYTES), Buffer.alloc(4)];
+    const answer = Buffer.alloc(ANSWER_BYTES);
+    const count = Buffer.alloc(4);
     await DeviceIoControl.async(handle, code, input ?? null, input?.length ?? 0, answer, answer.length, count, null);
     return answer.subarray(0, count.readUInt32LE());
   },
@@ -156,7 +157,8 @@ export const windowsSystem: WindowsSystem = {
     return textFrom((into) => GetVolumeNameForMountPoint.async(point, into, TEXT_CHARACTERS));
   },
   registryStrings(key, value) {
-    const [data, size] = [Buffer.alloc(TEXT_BYTES), Uint32Array.of(TEXT_BYTES)];
+    const data = Buffer.alloc(TEXT_BYTES);
+    const size = Uint32Array.of(TEXT_BYTES);
     const types = WIN32.RRF_RT_REG_SZ | WIN32.RRF_RT_REG_MULTI_SZ;
     return RegGetValueW(HKEY_LOCAL_MACHINE, key, value, types, null, data, size) === 0 ? wideStrings(data) : [];
   },

@@ -84,7 +84,8 @@ export function menuScreen(state: MenuState, columns = 80, rows = 25): MenuSpan[
     line(keysFor(state), 'plain'),
   ];
 
-  const [top, left] = [Math.floor((rows - block.length) / 2), Math.floor((columns - width) / 2)];
+  const top = Math.floor((rows - block.length) / 2);
+  const left = Math.floor((columns - width) / 2);
   const gap = (size: number): MenuSpan => ({ text: ' '.repeat(size), style: 'plain' });
   return Array.from({ length: rows }, (_, row) => {
     const spans = block[row - top];

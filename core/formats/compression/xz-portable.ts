@@ -29,7 +29,8 @@ const Context = struct('xz context', {
   out_pos: u32,
 });
 
-const [XZ_OK, XZ_STREAM_END] = [0, 1];
+const XZ_OK = 0;
+const XZ_STREAM_END = 1;
 /** XZ_UNSUPPORTED_CHECK, XZ_MEM_ERROR, XZ_MEMLIMIT_ERROR and XZ_OPTIONS_ERROR. */
 const UNSUPPORTED = [2, 3, 4, 6];
 

@@ -20,7 +20,10 @@ const LzmaMt = struct('lzma_mt', {
 });
 
 const LZMA_RUN = 0;
-const [LZMA_OK, LZMA_STREAM_END, LZMA_MEM_ERROR, LZMA_MEMLIMIT_ERROR] = [0, 1, 5, 6];
+const LZMA_OK = 0;
+const LZMA_STREAM_END = 1;
+const LZMA_MEM_ERROR = 5;
+const LZMA_MEMLIMIT_ERROR = 6;
 
 /** A thread holds a whole block. liblzma uses as many as fit in this, and one alone needs only its dictionary. */
 const THREADS_MEMORY_BYTES = 128 * MiB;

@@ -1,7 +1,9 @@
 import { FormatError, Refusal } from '../../base/errors';
 import { worded } from '../../base/wording';
 
-const [WINDOW_TOO_LARGE, DICTIONARY_WRONG, MEMORY_ALLOCATION] = [-16, -32, -64];
+const WINDOW_TOO_LARGE = -16;
+const DICTIONARY_WRONG = -32;
+const MEMORY_ALLOCATION = -64;
 
 /** For a negative result of libzstd's. */
 export function zstdError(status: number): Refusal {

@@ -38,7 +38,9 @@ export async function* decodePortably(chunks: Chunks): Chunks {
     header: zstd.malloc(ZstdBuffer.size),
     address: zstd.malloc(CHUNK_BYTES),
   });
-  const [context, input, output] = [zstd.ZSTD_createDCtx(), newBuffer(), newBuffer()];
+  const context = zstd.ZSTD_createDCtx();
+  const input = newBuffer();
+  const output = newBuffer();
 
   let status = 0;
   for await (const chunk of chunks) {

@@ -17,7 +17,8 @@ export function systemDecoder(): Decoder | undefined {
   const decompress = promisify(
     library.func('intptr_t ZSTD_decompressStream(void *context, void *out, void *in)').async,
   );
-  const [inBuffer, outBuffer] = [Buffer.alloc(4 * KiB), Buffer.alloc(4 * KiB)];
+  const inBuffer = Buffer.alloc(4 * KiB);
+  const outBuffer = Buffer.alloc(4 * KiB);
 
   return decodingAhead(async function* (chunks, input, nextOutput) {
     const context = create();

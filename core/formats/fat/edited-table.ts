@@ -103,7 +103,8 @@ export class EditedTable {
   private async change(cluster: number, changed: (stored: number) => number): Promise<void> {
     const { source, geometry } = this.volume;
     const at = cluster * FAT32_ENTRY_BYTES;
-    const [index, within] = [Math.floor(at / PAGE_BYTES), at % PAGE_BYTES];
+    const index = Math.floor(at / PAGE_BYTES);
+    const within = at % PAGE_BYTES;
     let page = this.pages.get(index);
     if (!page) {
       const start = at - within;

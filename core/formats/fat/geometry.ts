@@ -118,8 +118,9 @@ export function geometryOf(boot: BootSector): FatGeometry {
   const dataOffset = fixedRoot.offset + roundUp(fixedRoot.size, sectorSize);
   const clusterSize = BPB_SecPerClus * sectorSize;
   const clusterCount = Math.floor((size - dataOffset) / clusterSize);
+  const bitsIfSmall = clusterCount < MIN_FAT16_CLUSTERS ? 12 : 16;
   // Linux goes by the missing 16-bit size, and mkfs.fat can make a FAT32 with too few clusters.
-  const bits = boot.BPB_FATSz16 === 0 ? 32 : clusterCount < MIN_FAT16_CLUSTERS ? 12 : 16;
+  const bits = boot.BPB_FATSz16 === 0 ? 32 : bitsIfSmall;
   const most = bits === 32 ? MAX_FAT32_CLUSTERS : MIN_FAT32_CLUSTERS - 1;
   demand(clusterCount > 0 && clusterCount <= most, `${Math.max(clusterCount, 0)} clusters`);
   demand((FIRST_CLUSTER + clusterCount) * bits <= fatSize * 8, 'a FAT that is too small for its clusters');

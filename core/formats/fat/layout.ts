@@ -204,7 +204,8 @@ function encodeFolder(
   if (parent) writeDots(into, clusterOf(folder), parent.parent ? clusterOf(parent) : 0, now);
   else if (label) writeLabel(into, 0, label, now);
 
-  let slot = parent ? DOT_SLOTS : label ? 1 : 0;
+  const labelSlots = label ? 1 : 0;
+  let slot = parent ? DOT_SLOTS : labelSlots;
   const names = children.map((child) => pathOfChild(child, tree).slice(folder.path.length + 1));
   const shortNames = new ShortNames(names);
   for (const [index, child] of children.entries()) {

@@ -24,7 +24,9 @@ export interface TableScan {
 /** Reads every FAT once, from end to end. */
 export async function scanTables({ source, geometry }: FatVolume): Promise<TableScan> {
   const { bits, fatOffsets, fatSize, clusterCount } = geometry;
-  const [marked, bad, differing] = [new ClusterSet(geometry), new ClusterSet(geometry), new ClusterSet(geometry)];
+  const marked = new ClusterSet(geometry);
+  const bad = new ClusterSet(geometry);
+  const differing = new ClusterSet(geometry);
   const scan: TableScan = { marked, bad, differing, lastOfNote: 0, freeCount: clusterCount, heads: [] };
   const zeros = Buffer.alloc(Math.min(WINDOW_BYTES, fatSize));
   const end = FIRST_CLUSTER + clusterCount;

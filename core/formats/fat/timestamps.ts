@@ -29,6 +29,8 @@ export function timestampsOf(clock: Clock, modified?: Date): Timestamps {
 
 export function dateOf(date: number, time: number): Date | undefined {
   if (date === 0) return undefined;
-  const [year, month, day] = [FIRST_YEAR + (date >> 9), (date >> 5) & 0x0f, date & 0x1f];
+  const year = FIRST_YEAR + (date >> 9);
+  const month = (date >> 5) & 0x0f;
+  const day = date & 0x1f;
   return new Date(year, month - 1, day, time >> 11, (time >> 5) & 0x3f, (time & 0x1f) * 2);
 }

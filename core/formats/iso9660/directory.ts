@@ -61,7 +61,8 @@ async function entryOf(
     return { name, kind: 'directory', ranges: [rangeOf(await ownRecord(extra.childLink * SECTOR_BYTES, read))] };
   }
   if (record.fileFlags & FILE_FLAG.directory) return { name, kind: 'directory', ranges };
-  const encoding = extra?.compressed ? 'zisofs' : record.interleaveGapSize > 0 ? 'interleaving' : undefined;
+  const interleaving = record.interleaveGapSize > 0 ? 'interleaving' : undefined;
+  const encoding = extra?.compressed ? 'zisofs' : interleaving;
   // Mastering tools give an empty file any location, even one past the end.
   return { name, kind: 'file', ranges: ranges.filter(({ size }) => size > 0), encoding };
 }

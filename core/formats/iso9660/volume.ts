@@ -57,7 +57,8 @@ export async function openIso9660(source: ByteSource, { primary, joliet }: Descr
     let trail = [root];
     for (let pending = namesIn(path), links = 0; pending.length > 0; ) {
       if (trail.length > MAX_DEPTH) throw new FormatError(`Its folders are nested more than ${MAX_DEPTH} deep.`);
-      const [name, current] = [pending.pop() as string, trail.at(-1) as IsoEntry];
+      const name = pending.pop() as string;
+      const current = trail.at(-1) as IsoEntry;
       if (current.kind !== 'directory') return undefined;
       if (name === '..' && trail.length > 1) trail.pop();
       if (name === '' || name === '.' || name === '..') continue;

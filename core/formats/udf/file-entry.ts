@@ -17,8 +17,11 @@ import {
 import { readBlock, type UdfVolume } from './volume';
 
 const FILE_TYPES: Record<number, UdfNode['type']> = { 4: 'directory', 5: 'file' };
-const [SHORT_ADS, LONG_ADS, EMBEDDED] = [0, 1, 3];
-const [RECORDED, CONTINUATION] = [0, 3];
+const SHORT_ADS = 0;
+const LONG_ADS = 1;
+const EMBEDDED = 3;
+const RECORDED = 0;
+const CONTINUATION = 3;
 const EXTENT_LENGTH_MASK = 2 ** 30 - 1;
 const MAX_CONTINUATIONS = 1024;
 

@@ -11,7 +11,8 @@ const MAX_EXTENTS = 250_000;
 const MAX_DIRECTORY_BYTES = 32 * MiB;
 const MAX_PATH_LENGTH = 1024;
 
-const [DELETED, PARENT] = [0x04, 0x08];
+const DELETED = 0x04;
+const PARENT = 0x08;
 
 export interface UdfEntry extends UdfNode {
   /** Starts with `/`. */

@@ -103,7 +103,8 @@ function encodePart(wim: Wim, oldTable: Buffer, held: Resource[], usPartNumber: 
 
 /** Each image has a TOTALBYTES too. The file's own stands before the first image or after the last. */
 function withTotalBytes(xml: string, total: number): string {
-  const [imagesStart, imagesEnd] = [xml.indexOf('<IMAGE '), xml.lastIndexOf('</IMAGE>')];
+  const imagesStart = xml.indexOf('<IMAGE ');
+  const imagesEnd = xml.lastIndexOf('</IMAGE>');
   const own = [...xml.matchAll(/<TOTALBYTES>\d{1,20}</g)].find(({ index }) => index < imagesStart || index > imagesEnd);
   return own ? `${xml.slice(0, own.index)}<TOTALBYTES>${total}<${xml.slice(own.index + own[0].length)}` : xml;
 }

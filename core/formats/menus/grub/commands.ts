@@ -60,7 +60,8 @@ const search =
     const { flags, operands, ...options } = optionsOf(args, /^(-h|--hint(-\w+)?)$/);
     // In `search -l --set LABEL` the word after `--set` is what to look for.
     const wanted = operands[0] ?? options.target ?? '';
-    const target = impliedFlag ? operands[1] : operands.length > 0 ? options.target : '';
+    const targetOfFlag = operands.length > 0 ? options.target : '';
+    const target = impliedFlag ? operands[1] : targetOfFlag;
     const has = (pattern: RegExp): boolean => [impliedFlag ?? '', ...flags].some((flag) => pattern.test(flag));
     const { label, uuid } = context.medium;
 

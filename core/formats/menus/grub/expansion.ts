@@ -39,7 +39,9 @@ function fieldsOf(word: Word, scope: Scope, context: ScriptContext): string[] {
 
 function piecesOf({ kind, value, quoted }: WordPart, scope: Scope, context: ScriptContext): string[] {
   const text = kind === 'text' ? value : variable(value, scope);
-  const pieces = kind === 'text' ? [text] : !quoted ? text.trim().split(/\s+/) : value === '@' ? scope.args : [text];
+  let pieces = [text];
+  if (kind === 'variable' && !quoted) pieces = text.trim().split(/\s+/);
+  else if (kind === 'variable' && value === '@') pieces = scope.args;
   context.spend(1 + pieces.length + text.length / CHARACTERS_PER_STEP);
   return pieces;
 }
