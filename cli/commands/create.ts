@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { Refusal } from '../../core/base/errors';
 import { parseSize } from '../../core/base/sizes';
@@ -25,7 +25,7 @@ export function addCreate(program: Command): void {
     const { recipeOfFiles } = await import('../../core/jobs/recipe-of-files');
     const { createStick } = await import('../../core/jobs/create');
     const { withExtras } = await import('../../core/jobs/extras');
-    refuseIsoAsTarget(flags.to);
+    await refuseSourceAsTarget(flags.to);
     const given = await recipeOfFiles(paths);
     const recipe = await withExtras(given, extrasOf(flags));
     const targets = flags.to.map((path) => ({ path }));
@@ -42,8 +42,23 @@ export function addCreate(program: Command): void {
   });
 }
 
-/** `--to` takes every name that follows it, so an ISO that is named too late would be erased. */
-function refuseIsoAsTarget([, ...further]: readonly string[]): void {
-  const iso = further.find((path) => /\.iso$/i.test(path) && existsSync(path));
-  if (iso) throw new Refusal(`${iso} follows --to, and would be erased. Name the files to boot before --to.`);
+/** `--to` takes every name that follows it, so a file to boot that is named too late would be erased. */
+async function refuseSourceAsTarget([, ...further]: readonly string[]): Promise<void> {
+  for (const path of further) {
+    if (!(await isMeantToBoot(path))) continue;
+    throw new Refusal(`${path} follows --to, and would be erased. Name the files to boot before --to.`);
+  }
+}
+
+async function isMeantToBoot(path: string): Promise<boolean> {
+  const stats = await stat(path).catch(() => undefined);
+  if (!stats?.isFile()) return false;
+  if (/\.iso(\.(gz|xz|zst|bz2|lzma|zip|7z))?$/i.test(path)) return true;
+
+  const { inspectSource } = await import('../../core/jobs/inspect');
+  const found = await inspectSource(path).catch(() => undefined);
+  if (found) return found.kind === 'program';
+  const { suggestAdditions } = await import('../../core/jobs/suggest');
+  const { initrds } = await suggestAdditions([path]);
+  return stats.size > 0 && initrds.length > 0;
 }

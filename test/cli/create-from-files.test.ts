@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bootproof, bootproofJson, factsProgram, saveRecipe } from '../rigs/cli';
@@ -39,6 +39,27 @@ test.each([
     stderr: expect.stringContaining(cause),
   });
   expect(existsSync(image)).toBe(false);
+});
+
+test.each(['vmlinuz', 'initrd.gz', 'tool.efi', 'live.iso.xz'])('%s, named after --to, is not erased', (name) => {
+  const late = scratch({
+    'live.iso.xz': 'mine',
+    vmlinuz: linuxKernel(),
+    'initrd.gz': initrdOf(),
+    'tool.efi': readFileSync(factsProgram()),
+  });
+  const before = readFileSync(join(late, name));
+  const { status, stderr } = bootproof(['create', at('vmlinuz'), '--yes', '--to', 'stick.img', name], { cwd: late });
+  expect([status, stderr]).toEqual([2, expect.stringContaining(`${name} follows --to, and would be erased`)]);
+  expect(readFileSync(join(late, name))).toEqual(before);
+});
+
+test('a blank image and an earlier stick may follow --to, whatever their names', () => {
+  const cwd = scratch({ 'blank.img': Buffer.alloc(4096) });
+  const create = () =>
+    bootproof(['create', at('vmlinuz'), '--yes', '--to', 'a.img', 'blank.img', 'initrd.img'], { cwd });
+  expect(create().status).toBe(0);
+  expect(create().status).toBe(0);
 });
 
 test('an ISO that is named after --to is not erased', () => {
