@@ -23,7 +23,7 @@ function pathOf(file: File & { path?: string }): string {
   return webUtils ? webUtils.getPathForFile(file) : (file.path ?? '');
 }
 
-// A drop is delivered only where the last of these was accepted. The page's overlay may not be drawn by then.
+// A drop is delivered only if the last of these was accepted.
 for (const type of ['dragenter', 'dragover'] as const) {
   window.addEventListener(type, (event) => event.dataTransfer?.types.includes('Files') && event.preventDefault(), true);
 }

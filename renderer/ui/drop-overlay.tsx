@@ -1,8 +1,9 @@
 import { FilePlus2 } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { useStore } from '../state/store';
 
-/** Covers the window while files hover over it. It is only a sign: the preload script takes the drop itself. */
+/** Covers the window while files hover over it. The preload script takes the drop itself. */
 export function DropOverlay(): ReactNode {
   const [isHovering, setHovering] = useState(false);
   const isBusy = useStore(({ run }) => run !== undefined);
@@ -12,7 +13,9 @@ export function DropOverlay(): ReactNode {
     let target: EventTarget | null = null;
     const enter = (event: DragEvent): void => {
       target = event.target;
-      setHovering(event.dataTransfer?.types.includes('Files') ?? false);
+      // A drop goes to the element that was last hovered over, and is lost if the page has replaced that meanwhile.
+      // Drawn at once, the overlay is that element.
+      flushSync(() => setHovering(event.dataTransfer?.types.includes('Files') ?? false));
     };
     window.addEventListener('dragenter', enter, options);
     // The next element is entered before the last is left, so to leave the newest is to leave the window.

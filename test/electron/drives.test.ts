@@ -5,6 +5,7 @@ import { GiB, MiB } from '../../core/base/sizes';
 import { PHYSICAL } from '../efi-payload/smbios';
 import { type App, withApp } from '../rigs/app';
 import { bootproof, makeStick, saveRecipe } from '../rigs/cli';
+import { eventually } from '../rigs/eventually';
 import { bytesAt, resize } from '../rigs/judges';
 import { attachLoop, type Loop, mountLoop, port } from '../rigs/loop';
 import { withMachine } from '../rigs/machine';
@@ -129,7 +130,7 @@ test('a write keeps the computer awake, shows in the taskbar, asks before closin
       expect(await isKeptAwake()).toBe(true);
       await app.willAnswer('Keep Writing');
       await app.closeWindow();
-      expect(await app.questions()).toEqual(['Bootproof is still writing.']);
+      await eventually(() => app.questions()).toEqual(['Bootproof is still writing.']);
     });
     await app.reaches('This stick reads back correctly');
     expect(await isKeptAwake()).toBe(false);

@@ -10,14 +10,6 @@ import { emptyImage } from '../rigs/loop';
 import { scratch } from '../rigs/scratch';
 import { attempt, sha256 } from '../rigs/tools';
 
-function workerOf(app: App) {
-  return app.electron.evaluate(
-    ({ app }) =>
-      app.getAppMetrics().find(({ name, serviceName }) => name === 'Bootproof core' || /NodeService/.test(serviceName))
-        .pid,
-  );
-}
-
 async function verify(app: App, image: string) {
   await app.press(/^Verify a stick/);
   await app.willPick(image);
@@ -30,7 +22,7 @@ test('"Try it by hand" opens the emulator in a window of its own, and closing it
     const image = makeStick(scratch());
     const before = sha256(readFileSync(image));
     await verify(app, image);
-    const worker = String(await workerOf(app));
+    const worker = String(await app.workerPid());
     const emulators = () => attempt('pgrep', ['--list-full', '--parent', worker, 'qemu']).stdout;
 
     await app.choose('Machine', '64-bit Arm');
@@ -45,7 +37,7 @@ test('"Try it by hand" opens the emulator in a window of its own, and closing it
 test('the window outlives a worker that stalls and dies, drops its passed report, and goes on with a new one', () =>
   withApp({}, async (app) => {
     await verify(app, makeStick(scratch()));
-    const worker = await workerOf(app);
+    const worker = await app.workerPid();
     process.kill(worker, 'SIGSTOP');
     try {
       await app.press('Verify again');
@@ -82,5 +74,5 @@ test('the worker may gain privileges through the helper that opens drives', () =
     await app.press('Try the example');
     await app.sees('3 entries.');
     const flagOf = (pid: number) => /NoNewPrivs:.*/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[0];
-    expect(flagOf(await workerOf(app))).toBe(flagOf(process.pid));
+    expect(flagOf(await app.workerPid())).toBe(flagOf(process.pid));
   }));

@@ -13,6 +13,11 @@ import { ROOT } from './cli';
 const PATIENCE_MS = Number(process.env.BOOTPROOF_TEST_PATIENCE_MS ?? 120_000);
 const KEEP_NAMES = 'void (globalThis.__name = (named) => named)';
 
+/** Chromium's number for the mouse. */
+const MOUSE = 1;
+// An endless spinner, drawn without a graphics card, takes most of a processor.
+const FLAGS = ['--disable-gpu', '--force-prefers-reduced-motion'];
+
 /** The environment for a window. Without a display it gets an Xvfb of its own, until `stop`. */
 export async function display() {
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env as Record<string, string>;
@@ -57,7 +62,7 @@ export class App {
     const { env, stop } = await display();
     const electron = await _electron.launch({
       executablePath: (await electronRuntime()).executable,
-      args: [ROOT, ...sandboxFlags(), '--disable-gpu', `--user-data-dir=${join(folder, 'profile')}`, ...args],
+      args: [ROOT, ...sandboxFlags(), ...FLAGS, `--user-data-dir=${join(folder, 'profile')}`, ...args],
       env: { ...env, TMPDIR: folder, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder, ...changes },
       colorScheme: null,
       timeout: PATIENCE_MS,
@@ -66,10 +71,12 @@ export class App {
       stop();
       if (!home) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
     });
+    // Until the page has loaded, what is evaluated in it may be thrown away.
+    await app.page.locator('[data-screen]').first().waitFor();
     // tsx wraps named functions in a call of `__name`, also those that are sent to the app.
     await Promise.all([app.electron.evaluate(KEEP_NAMES), app.page.evaluate(KEEP_NAMES)]);
     await app.standInForDialogs();
-    await app.page.locator('[data-screen]').waitFor();
+    await app.steadyClicks();
     if (!bootsAfterWriting) await app.page.evaluate(() => localStorage.setItem('boot-test-after-writing', 'no'));
     return app;
   }
@@ -185,7 +192,10 @@ export class App {
       },
       { width, height, zoom },
     );
-    await this.page.waitForFunction((wanted) => Math.abs(window.innerWidth - wanted) <= 1, width / zoom);
+    await this.page.waitForFunction(
+      (wanted) => Math.abs(innerWidth - wanted.width) <= 1 && Math.abs(innerHeight - wanted.height) <= 1,
+      { width: width / zoom, height: height / zoom },
+    );
   }
 
   async theme(theme: 'light' | 'dark') {
@@ -202,11 +212,40 @@ export class App {
     return Buffer.from(png, 'base64');
   }
 
+  /** The process in which the core works. */
+  workerPid() {
+    return this.electron.evaluate(
+      ({ app }) =>
+        app
+          .getAppMetrics()
+          .find(({ name, serviceName }) => name === 'Bootproof core' || /NodeService/.test(serviceName)).pid,
+    );
+  }
+
+  /** Holds a job where it is, so that its screen stands still. */
+  async whileWorkerIsStopped(use: () => Promise<void>) {
+    const worker = await this.workerPid();
+    process.kill(worker, 'SIGSTOP');
+    await use().finally(() => process.kill(worker, 'SIGCONT'));
+  }
+
   /** Quits as a user would who has nothing to keep. */
   async stop() {
     await this.electron.evaluate(() => (globalThis.user.isLeaving = true)).catch(() => {});
     await this.electron.close();
     this.cleanUp();
+  }
+
+  /**
+   * Playwright lets go of the mouse where it pressed it. An answer of the core can move the control away in between,
+   * and the click is then lost without a word. A captured pointer stays with its control.
+   */
+  private async steadyClicks() {
+    await this.page.evaluate((mouse) => {
+      const capture = ({ target }: MouseEvent) =>
+        (target as Element).closest('button, label, summary, [role]')?.setPointerCapture(mouse);
+      addEventListener('mousedown', capture, true);
+    }, MOUSE);
   }
 
   private async standInForDialogs() {
