@@ -55,7 +55,7 @@ export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run
     async confirm(targets, warnings, forecast) {
       several = targets.length > 1;
       run.pause();
-      for (const line of forecast) tell(line);
+      for (const { message } of forecast) tell(message);
       for (const warning of warnings) tell({ text: 'warning: ', as: 'warn' }, warning);
       const doomed = targets.filter(({ drive, size }) => drive || size > 0);
       if (doomed.length === 0) return;

@@ -12,6 +12,7 @@ import type { IsoUses } from '../core/jobs/iso-uses';
 import type { Move } from '../core/jobs/moved-files';
 import type { Preview } from '../core/jobs/preview';
 import type { Suggestions } from '../core/jobs/suggest';
+import type { ForecastLine } from '../core/plan/forecast';
 import type { DataFileSystem } from '../core/recipe/data-partition';
 import type { Recipe } from '../core/recipe/schema';
 import type { Change } from '../core/update/change';
@@ -51,8 +52,10 @@ export interface OptIns {
 
 export interface MachineOptions {
   arch?: Architecture;
-  /** Turns Secure Boot on, with Microsoft's keys unless a certificate's path is given. */
-  /** Left out, it is on for each entry that is forecast to boot on a stock PC. */
+  /**
+   * Turns Secure Boot on, with Microsoft's keys unless a certificate's path is given.
+   * Left out, it is on for each entry that is forecast to boot on a stock PC.
+   */
   secureBoot?: { certificate?: string } | false;
 }
 
@@ -70,17 +73,21 @@ export interface ImageOptions {
   seed?: string;
 }
 
+export interface AfterWriting {
+  /** Boots what was written in the emulator, once it has been read back. */
+  bootTest?: boolean;
+}
+
 export type Job =
-  | ({ kind: 'create'; draft: Draft; targets: Place[]; verify: boolean } & ImageOptions & OptIns)
-  | ({ kind: 'flash'; image: string; targets: Place[]; verify: boolean; sha256?: string } & OptIns)
-  | ({ kind: 'update'; draft: Draft; targets: [Place] } & OptIns)
+  | ({ kind: 'create'; draft: Draft; targets: Place[]; verify: boolean } & ImageOptions & OptIns & AfterWriting)
+  | ({ kind: 'flash'; image: string; targets: Place[]; verify: boolean; sha256?: string } & OptIns & AfterWriting)
+  | ({ kind: 'update'; draft: Draft; targets: [Place] } & OptIns & AfterWriting)
   | ({ kind: 'accept'; paths: string[]; targets: [Place] } & OptIns)
   | ({ kind: 'repair'; from?: string[]; targets: [Place] } & OptIns)
-  | ({ kind: 'copy'; original: Place; targets: Place[]; verify: boolean } & ImageOptions & OptIns)
+  | ({ kind: 'copy'; original: Place; targets: Place[]; verify: boolean } & ImageOptions & OptIns & AfterWriting)
   | ({ kind: 'test'; targets: Place[]; full: boolean } & OptIns)
   | ({ kind: 'restore'; targets: Place[]; label?: string; fileSystem?: DataFileSystem } & OptIns)
-  /** `after` names the report of a write that has just ended, whose read-back then stands. */
-  | { kind: 'verify'; targets: [Place]; boot?: BootRequest; after?: number; against?: string }
+  | { kind: 'verify'; targets: [Place]; boot?: BootRequest; against?: string }
   /** `against` is the path of a recipe or an image. */
   | { kind: 'check'; targets: Place[]; against?: string; boot: boolean }
   | { kind: 'try'; targets: [Place]; machine: MachineOptions };
@@ -107,7 +114,7 @@ export type Question =
       kind: 'erase';
       targets: { path: string; size: number; drive?: Drive; usersFiles?: string[] }[];
       warnings: string[];
-      forecast: string[];
+      forecast: ForecastLine[];
     }
   | { kind: 'changes'; changes: Change[]; warnings: string[]; bytesToWrite: number }
   | { kind: 'passphrase'; keyPath: string };
@@ -169,8 +176,8 @@ export interface CoreCalls {
   runJob(job: Job): Ending[];
   /** Cancels the work on one target, or on all. */
   cancelJob(target: string | undefined): void;
-  /** Gives up the emulated boot of one entry. */
-  skipBoot(entry: string): void;
+  /** Gives up the emulated boot of one entry, or the whole boot test after a write. */
+  skipBoot(entry: string | undefined): void;
   /** False for no, true for yes, or the passphrase. */
   answer(value: boolean | string): void;
 }
@@ -236,6 +243,8 @@ export type AppEvent =
   | { type: 'recent-changed' }
   | { type: 'drives'; drives: Drive[]; error?: string }
   | { type: 'progress'; progress: Progress }
+  /** A stick has been written and read back, and its boot test begins. */
+  | { type: 'written'; proof: Proof }
   | { type: 'boot'; boot: BootRow }
   | { type: 'ending'; ending: Ending }
   | { type: 'question'; question: Question };

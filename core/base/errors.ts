@@ -51,6 +51,12 @@ export function findingOf(error: unknown): Finding {
   return { message: error instanceof Error ? error.message : String(error), code: 'unforeseen' };
 }
 
+/** An error as the fields of a target's outcome. `state` says what has become of the target. */
+export function errorOf(error: unknown, state?: string): { error: string } & Omit<Finding, 'message'> {
+  const { message, ...details } = findingOf(error);
+  return { error: state ? `${message} ${state}` : message, ...details };
+}
+
 export function messageOf(error: unknown): string {
   return findingOf(error).message;
 }

@@ -17,6 +17,11 @@ export function explain(code: string, cause: string, waysOut: readonly WayOut[],
   return { message, code, values, waysOut };
 }
 
+/** A finding whose message is whole already. If it has ways out, it names them in words of its own. */
+export function coded(code: string, message: string, values?: Values, waysOut?: readonly WayOut[]): Finding {
+  return { message, code, ...(values && { values }), ...(waysOut && { waysOut }) };
+}
+
 export function asFinding(said: string | Finding): Finding {
   return typeof said === 'string' ? { message: said } : said;
 }

@@ -24,6 +24,9 @@ const WORDS = {
   create: () => worded('Use `create` to write it anew.', 'Write it anew, as a new stick.'),
   repair: () => `${worded('`repair`', 'A repair')} writes it again.`,
   accept: () => `If you edited it, ${worded('accept the edit: `update --accept PATH`', 'keep your edit')}.`,
+  'test-drive': () => `${worded('`bootproof test-drive`', 'The capacity test')} shows whether it is sound.`,
+  /** With the command's own words for it as `flags`. */
+  allow: ({ flags }) => `If you do mean it, ${worded(`add ${flags}`, 'tick the box that allows it')}.`,
   /** With the missing file as `path`. That it is to be found goes without saying. */
   locate: () => '',
   /** With this system's shell command as `command`. */

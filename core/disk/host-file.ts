@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { promisify } from 'node:util';
 import { codeOf, Failure, messageOf, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { KiB } from '../base/sizes';
 import type { Content, OpenContent } from './content';
 import { checkRange } from './disk';
@@ -41,7 +42,7 @@ function statFile(path: string): Stats {
   try {
     stats = hostFs.statSync(path);
   } catch (error) {
-    throw new Refusal(`${path} cannot be read: ${causeOf(error)}.`);
+    throw new Refusal(coded('unreadable', `${path} cannot be read: ${causeOf(error)}.`, { path }));
   }
   if (!stats.isFile()) throw new Refusal(`${path} is ${stats.isDirectory() ? 'a folder, ' : ''}not an ordinary file.`);
   return stats;
@@ -64,7 +65,7 @@ class HostFile implements Content {
     try {
       fd = hostFs.openSync(this.name, 'r');
     } catch (error) {
-      throw new Refusal(`${this.name} cannot be read: ${causeOf(error)}.`);
+      throw new Refusal(coded('unreadable', `${this.name} cannot be read: ${causeOf(error)}.`, { path: this.name }));
     }
     return { size: this.size, read: (into, offset) => this.read(fd, into, offset), close: async () => this.close(fd) };
   }
@@ -80,7 +81,9 @@ class HostFile implements Content {
             ? hostFs.readSync(fd, into, done, rest, offset + done)
             : (await readInPool(fd, into, done, rest, offset + done)).bytesRead;
       } catch (error) {
-        throw new Failure(`${this.name} could not be read: ${causeOf(error)}.`);
+        throw new Failure(
+          coded('unreadable', `${this.name} could not be read: ${causeOf(error)}.`, { path: this.name }),
+        );
       }
       if (count === 0) throw this.changed();
       done += count;
@@ -94,6 +97,12 @@ class HostFile implements Content {
   }
 
   private changed(): Failure {
-    return new Failure(`${this.name} changed while it was being read. Wait until it is complete, then try again.`);
+    return new Failure(
+      coded(
+        'source-changed',
+        `${this.name} changed while it was being read. Wait until it is complete, then try again.`,
+        { path: this.name },
+      ),
+    );
   }
 }

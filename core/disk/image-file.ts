@@ -1,5 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Failure } from '../base/errors';
+import { coded } from '../base/finding';
 import { MiB } from '../base/sizes';
 import { checkRange, type Disk } from './disk';
 import { causeOf } from './host-file';
@@ -68,7 +69,9 @@ export class ImageFile implements Disk {
 
   private explain<T>(verb: string, call: Promise<T>): Promise<T> {
     return call.catch((error) => {
-      throw new Failure(`${this.name} could not be ${verb}: ${causeOf(error)}.`);
+      throw new Failure(
+        coded('image-error', `${this.name} could not be ${verb}: ${causeOf(error)}.`, { path: this.name }),
+      );
     });
   }
 }

@@ -1,3 +1,4 @@
+import type { WayOut } from '../base/ways-out';
 import type { Content } from '../disk/content';
 import type { BootEntry } from '../formats/boot-config/model';
 import type { MenuMedium } from '../formats/menus/menu';
@@ -44,6 +45,8 @@ export interface Doubt {
   entry: string;
   message: string;
   advice: string;
+  /** Those of the advice that a front can take. */
+  waysOut?: readonly WayOut[];
   /** The file on the stick that it is about. */
   path?: string;
 }

@@ -27,5 +27,12 @@ export function doubtUnpinned({ home, viaOwnMenu }: EntryInView): Objection[] {
   const { unpinned } = traitsOf(home?.iso.family);
   if (!home || !viaOwnMenu || !unpinned) return [];
   const message = `Started through its own menu, ${home.name} ${unpinned}.`;
-  return [{ code: 'own-menu', message, advice: "Start it from the stick's menu, which prevents that." }];
+  return [
+    {
+      code: 'own-menu',
+      message,
+      advice: "Start it from the stick's menu, which prevents that.",
+      waysOut: ['stick-menu'],
+    },
+  ];
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, Failure, messageOf } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize, KiB, MiB, roundDown, roundUp } from '../base/sizes';
 import { isAligned, withAlignedBuffers } from '../disk/aligned-buffer';
 import { checkRange, type Disk, type UsbIdentity } from '../disk/disk';
@@ -128,12 +129,22 @@ export class DriveDisk implements Disk {
     const { path, raw } = this;
     const code = codeOf(error);
     const gone = !(await raw.isPresent()) || !(await sleep(UNPLUG_NOTICE_MS).then(() => raw.isPresent()));
-    if (gone || code === 'ENODEV' || code === 'ENOMEDIUM') return new Failure(`${path} was unplugged.`);
-    if (code === 'EROFS') return new Failure(writeProtected(path).message);
+    if (gone || code === 'ENODEV' || code === 'ENOMEDIUM')
+      return new Failure(coded('unplugged', `${path} was unplugged.`, { path }));
+    if (code === 'EROFS') return new Failure(coded('write-protected', writeProtected(path).message, { path }));
     if (code === 'EACCES' && raw.deniedAdvice) {
-      return new Failure(`The system denied access to ${path} ${when}. ${raw.deniedAdvice}`);
+      return new Failure(
+        coded('access-denied', `The system denied access to ${path} ${when}. ${raw.deniedAdvice}`, { path }),
+      );
     }
     const cause = code === 'EIO' ? 'an I/O error' : code === 'ENOSPC' ? 'no room' : `an error (${messageOf(error)})`;
-    return new Failure(`${path} reported ${cause} ${when}. It may be worn out or fake: try another port or drive.`);
+    return new Failure(
+      coded(
+        'drive-error',
+        `${path} reported ${cause} ${when}. It may be worn out or fake: try another port or drive.`,
+        { path },
+        ['test-drive'],
+      ),
+    );
   }
 }

@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded, explain } from '../base/finding';
 import { formatSize } from '../base/sizes';
 import type { Inventory } from './adapter';
 import { currentAdapter } from './current-adapter';
@@ -22,7 +23,7 @@ export async function chooseDrive(path: string, choice: DriveRequest, given?: In
   const drive = judge(await inventory.find(path), await claimsOf(inventory, choice.sources));
   if (choice.identity !== undefined) checkIdentity({ path, identity: choice.identity }, drive.identity);
   if (choice.mode === 'read' && drive.size > 0) return drive;
-  if (drive.refusal) throw new Refusal(drive.refusal);
+  if (drive.refusal) throw new Refusal(coded('drive-refused', drive.refusal, { path }));
 
   const lacking = [
     { kind: 'internal', given: choice.allowInternal, reason: 'an internal disk' } as const,
@@ -31,7 +32,6 @@ export async function chooseDrive(path: string, choice: DriveRequest, given?: In
   if (lacking.length === 0) return drive;
   const reasons = lacking.map(({ reason }) => reason).join(' and ');
   const flags = lacking.map(({ kind }) => `--allow-${kind}`).join(' ');
-  throw new Refusal(
-    `${drive.path} (${drive.name}, ${formatSize(drive.size)}) is ${reasons}. If you do mean it, add ${flags}.`,
-  );
+  const cause = `${drive.path} (${drive.name}, ${formatSize(drive.size)}) is ${reasons}.`;
+  throw new Refusal(explain('needs-opt-in', cause, ['allow'], { path, flags }));
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 
 /** A digest, so that an identity is safe on any command line and gives away no serial number. */
 export function identityOf(...facts: (string | number | undefined)[]): string {
@@ -8,8 +9,15 @@ export function identityOf(...facts: (string | number | undefined)[]): string {
 
 /** `found` is undefined when nothing is at the path any more. */
 export function checkIdentity(chosen: { path: string; identity: string }, found: string | undefined): void {
-  if (found === undefined) throw new Refusal(`${chosen.path} was unplugged. Plug it in and choose it again.`);
+  if (found === undefined)
+    throw new Refusal(
+      coded('unplugged', `${chosen.path} was unplugged. Plug it in and choose it again.`, { path: chosen.path }),
+    );
   if (found !== chosen.identity) {
-    throw new Refusal(`${chosen.path} is no longer the drive that was chosen. Choose it again.`);
+    throw new Refusal(
+      coded('other-drive', `${chosen.path} is no longer the drive that was chosen. Choose it again.`, {
+        path: chosen.path,
+      }),
+    );
   }
 }

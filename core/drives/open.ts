@@ -1,4 +1,5 @@
 import { Cancelled, Refusal, throwIfCancelled } from '../base/errors';
+import { coded } from '../base/finding';
 import type { Disk } from '../disk/disk';
 import type { RawDrive } from './adapter';
 import { currentAdapter } from './current-adapter';
@@ -26,7 +27,7 @@ export async function openDrives(
 ): Promise<PromiseSettledResult<OpenDrive>[]> {
   throwIfCancelled(signal);
   const refusal = mode === 'read' ? undefined : drives.find((drive) => drive.refusal)?.refusal;
-  if (refusal) throw new Refusal(refusal);
+  if (refusal) throw new Refusal(coded('drive-refused', refusal));
   const access = await currentAdapter().access();
 
   return Promise.allSettled(
@@ -44,9 +45,12 @@ export async function ejectDrive(drive: Drive): Promise<void> {
   const inventory = await currentAdapter().inventory();
   const facts = await inventory.find(drive.path);
   checkIdentity(drive, facts.identity);
-  if (!facts.removable) throw new Refusal(`${drive.path} is an internal disk, which cannot be ejected.`);
+  if (!facts.removable)
+    throw new Refusal(
+      coded('not-removable', `${drive.path} is an internal disk, which cannot be ejected.`, { path: drive.path }),
+    );
   const { refusal } = judge({ ...facts, writeProtected: false }, await claimsOf(inventory, []));
-  if (refusal) throw new Refusal(refusal);
+  if (refusal) throw new Refusal(coded('drive-refused', refusal));
   await (await currentAdapter().access()).eject(drive);
 }
 

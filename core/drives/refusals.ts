@@ -1,5 +1,5 @@
 import { messageOf, Refusal } from '../base/errors';
-import { explain } from '../base/finding';
+import { coded, explain } from '../base/finding';
 import { worded } from '../base/wording';
 
 // The same cause reads the same on every OS.
@@ -16,7 +16,13 @@ export function notADrive(path: string): Refusal {
 
 export function partOfDrive(path: string, kind: 'partition' | 'volume', drives: readonly string[]): Refusal {
   if (drives.length === 0) return notADrive(path);
-  return new Refusal(`${path} is a ${kind}, not a whole drive. If you mean all of ${drives.join(' or ')}, name that.`);
+  return new Refusal(
+    coded(
+      'part-of-drive',
+      `${path} is a ${kind}, not a whole drive. If you mean all of ${drives.join(' or ')}, name that.`,
+      { path },
+    ),
+  );
 }
 
 export function busy(path: string, volume?: string): Refusal {
@@ -39,7 +45,13 @@ export function writeProtected(path: string): Refusal {
 }
 
 export function notOpened(path: string, error: unknown): Refusal {
-  return new Refusal(`${path} could not be opened (${messageOf(error)}). Plug it in again and try once more.`);
+  return new Refusal(
+    coded(
+      'drive-not-opened',
+      `${path} could not be opened (${messageOf(error)}). Plug it in again and try once more.`,
+      { path },
+    ),
+  );
 }
 
 export function declined(): Refusal {

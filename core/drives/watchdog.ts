@@ -1,4 +1,5 @@
 import { Cancelled, Failure } from '../base/errors';
+import { coded } from '../base/finding';
 
 /** A cheap stick can pause for half a minute while it erases flash. */
 const STALL_MS = 60_000;
@@ -55,7 +56,11 @@ export class Watchdog {
     this.verdict = this.cancelled
       ? new Cancelled(`Cancelled. ${this.path} is not answering: unplug it.`)
       : new Failure(
-          `${this.path} has not answered for ${STALL_MS / 1000} s. Unplug it, and try another port or drive.`,
+          coded(
+            'drive-stalled',
+            `${this.path} has not answered for ${STALL_MS / 1000} s. Unplug it, and try another port or drive.`,
+            { path: this.path },
+          ),
         );
     for (const reject of this.pending.values()) reject(this.verdict);
   }

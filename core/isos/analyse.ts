@@ -1,4 +1,5 @@
 import { FormatError, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { type Content, withContent } from '../disk/content';
 import { type ByteSource, readBytes } from '../disk/disk';
 import { compressionOf, SIGNATURE_BYTES } from '../formats/compression/signatures';
@@ -34,7 +35,8 @@ export async function analyseIso(iso: Content, { ownMenu = false }: IsoWishes = 
     size: iso.size,
     read: (into, offset) => withContent(iso, (opened) => opened.read(into, offset)),
   };
-  if (iso.size === 0) throw new Refusal(`${iso.name} is empty. Download it again.`);
+  if (iso.size === 0)
+    throw new Refusal(coded('truncated', `${iso.name} is empty. Download it again.`, { name: iso.name }));
   if (!(await looksLikeIso(source))) throw await noIso(iso.name, source);
 
   const canFlash = await isWorthFlashing(source);
@@ -60,7 +62,14 @@ export async function analyseIso(iso: Content, { ownMenu = false }: IsoWishes = 
 
 async function noIso(name: string, source: ByteSource): Promise<Refusal> {
   const compression = compressionOf(await readBytes(source, 0, Math.min(source.size, SIGNATURE_BYTES)));
-  if (compression !== 'none') return new Refusal(`${name} is not an ISO, but packed with ${compression}. Unpack it.`);
+  if (compression !== 'none')
+    return new Refusal(
+      coded('not-an-iso', `${name} is not an ISO, but packed with ${compression}. Unpack it.`, { name }),
+    );
   if (await hasBootSector(source)) return new UnfitIso(`${name} is not an ISO, but the image of a disk.`, ['flash']);
-  return new Refusal(`${name} is not an ISO. If it should be one, the download has failed: download it again.`);
+  return new Refusal(
+    coded('not-an-iso', `${name} is not an ISO. If it should be one, the download has failed: download it again.`, {
+      name,
+    }),
+  );
 }

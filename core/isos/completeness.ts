@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize } from '../base/sizes';
 import { type ByteSource, readBytes } from '../disk/disk';
 import { GPT_PROTECTIVE, MBR_BYTES, type MbrPartition, parseMbr } from '../formats/gpt/mbr';
@@ -24,7 +25,11 @@ export async function checkComplete(name: string, source: ByteSource, { primary 
   const expected = Math.max(volumeEnd, ...appended.map(({ offset, size }) => offset + size));
   if (source.size < expected) {
     throw new Refusal(
-      `${name} is truncated: the last ${formatSize(expected - source.size)} of its ${formatSize(expected)} are missing. Download it again.`,
+      coded(
+        'truncated',
+        `${name} is truncated: the last ${formatSize(expected - source.size)} of its ${formatSize(expected)} are missing. Download it again.`,
+        { name },
+      ),
     );
   }
 }

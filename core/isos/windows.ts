@@ -1,4 +1,5 @@
 import { FormatError, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize, MiB } from '../base/sizes';
 import { type Content, contentOfPieces, type VolumeFile, withContent } from '../disk/content';
 import type { FatTree } from '../formats/fat/layout';
@@ -46,7 +47,11 @@ export async function windowsIsoOf(
   const bootFiles = bootFilesAmong(disc.files);
   if (bootFiles.length === 0) {
     throw new Refusal(
-      `${name} is a Windows disc without /efi/boot/bootx64.efi, so it cannot boot from a UEFI stick. Use Windows 8 or later.`,
+      coded(
+        'no-uefi',
+        `${name} is a Windows disc without /efi/boot/bootx64.efi, so it cannot boot from a UEFI stick. Use Windows 8 or later.`,
+        { name },
+      ),
     );
   }
   const files: VolumeFile[] = [];

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import type { Task } from '../base/progress';
 import type { Drive } from '../drives/drive';
 import { foldName } from '../formats/fat/names';
@@ -73,13 +74,24 @@ async function contentsOf(stick: Stick, task: Task): Promise<StickContents> {
 /** The copy's digests are made from what is read, so damage would pass for sound there. */
 async function refuseUnsound(installed: Installed): Promise<void> {
   const { target } = installed.task;
-  if (installed.journal) throw new Refusal(`An update of ${target} was cut off. Finish it, then copy the stick.`);
+  if (installed.journal)
+    throw new Refusal(
+      coded('update-cut-off', `An update of ${target} was cut off. Finish it, then copy the stick.`, { path: target }),
+    );
   const unknown = installed.partitions.find((record) => !kindOf(record));
-  if (unknown) throw new Refusal(`The partition ${unknown.name} of ${target} needs a newer Bootproof to be copied.`);
+  if (unknown)
+    throw new Refusal(
+      coded('newer-format', `The partition ${unknown.name} of ${target} needs a newer Bootproof to be copied.`),
+    );
   const [damage] = await findDamage(installed);
   if (!damage) return;
   throw new Refusal(
-    `${target} is not copied, because ${damage.name} has changed since it was written. Repair it, or accept the edit, first.`,
+    coded(
+      'changed-on-stick',
+      `${target} is not copied, because ${damage.name} has changed since it was written. Repair it, or accept the edit, first.`,
+      { name: damage.name },
+      ['repair', 'accept'],
+    ),
   );
 }
 

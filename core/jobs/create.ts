@@ -21,7 +21,7 @@ import { faultOfDrive } from '../write/kept';
 import { writeLayout } from '../write/write-layout';
 import { type EraseOptions, eraseEach, type Outcome } from './each-target';
 
-export interface CreateOptions extends EraseOptions, Reproducibility, Pick<GatherOptions, 'askPassphrase'> {
+export interface CreateOptions extends EraseOptions<Report>, Reproducibility, Pick<GatherOptions, 'askPassphrase'> {
   /** An image's size in bytes. Without it an image is as small as is practical. A drive has its own. */
   size?: number;
   /** An image's sector size: 512, or 4096. A drive has its own. */

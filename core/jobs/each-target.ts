@@ -1,8 +1,11 @@
-import { Cancelled, messageOf, Refusal, throwIfCancelled } from '../base/errors';
+import { Cancelled, errorOf, Refusal, throwIfCancelled } from '../base/errors';
+import type { Finding } from '../base/finding';
+import { coded } from '../base/finding';
 import type { Phase, Task, Watcher } from '../base/progress';
 import { roundDown } from '../base/sizes';
 import type { Disk, Geometry } from '../disk/disk';
 import type { Drive } from '../drives/drive';
+import type { ForecastLine } from '../plan/forecast';
 import { type Medium, openMedia } from '../targets/medium';
 import {
   chooseTarget,
@@ -18,14 +21,17 @@ import { taskFor } from './task';
 const MACOS_PROMPT =
   'Afterwards macOS may call the drive "not readable by this computer". That is no fault: choose Ignore, not Initialize.';
 
-export interface EraseOptions extends Watcher, Guards {
+export interface EraseOptions<Result = unknown> extends Watcher, Guards {
   /** The last word before anything is destroyed, asked once every known error has been raised. Throws to refuse. */
-  confirm?: (targets: Target[], warnings: string[], forecast: string[]) => Promise<void>;
+  confirm?: (targets: Target[], warnings: string[], forecast: ForecastLine[]) => Promise<void>;
   /** Called as each target ends, while others may still be running. */
   onOutcome?: (outcome: Outcome<{ ok: boolean }>) => void;
+  /** What else is done with a drive whose work has succeeded, before it is closed. It must not write, or throw. */
+  whileOpen?: (disk: Disk, task: Task, result: Result) => Promise<void>;
 }
 
-export interface Outcome<Result> {
+/** The code, the values and the ways out are those of its error. */
+export interface Outcome<Result> extends Omit<Finding, 'message'> {
   target: string;
   ok: boolean;
   /** Present when the job ran to its end, even if its verdict is bad. */
@@ -48,7 +54,7 @@ export interface EraseJob<Result extends { ok: boolean }> {
   /** What it leaves on a drive may have no volume that this computer can mount. */
   mayLeaveNoVolume?: boolean;
   /** Which entries will boot with Secure Boot on, in a few lines. */
-  forecast?: string[];
+  forecast?: ForecastLine[];
   /** The geometry of a new image. Without this, an image must exist and keeps its size. */
   imageGeometry?(): Geometry;
   /** Raises what can be known in advance for one target, and returns the work itself. */
@@ -71,7 +77,7 @@ interface PlannedErase<Result> {
  */
 export async function eraseEach<Result extends { ok: boolean }>(
   requests: readonly TargetRequest[],
-  options: EraseOptions,
+  options: EraseOptions<NoInfer<Result>>,
   job: EraseJob<Result>,
 ): Promise<Outcome<Result>[]> {
   const purpose: Purpose = { ...options, mode: 'erase', sources: job.sources };
@@ -92,7 +98,7 @@ export async function eraseEach<Result extends { ok: boolean }>(
       const task = taskFor(plan.target.path, options, requests[index]?.signal);
       const outcome =
         opened?.status === 'fulfilled'
-          ? await runOn(opened.value, plan, task)
+          ? await runOn(opened.value, plan, task, options)
           : failure(plan.target, opened?.reason, undefined);
       options.onOutcome?.(outcome);
       return outcome;
@@ -144,6 +150,7 @@ async function runOn<Result extends { ok: boolean }>(
   medium: Medium,
   { geometry, work }: PlannedErase<Result>,
   task: Task,
+  { whileOpen }: EraseOptions<Result>,
 ): Promise<Outcome<Result>> {
   const { target } = medium;
   let phase: Phase | undefined;
@@ -161,9 +168,14 @@ async function runOn<Result extends { ok: boolean }>(
     let result: Result;
     try {
       if (disk.size !== geometry.size || disk.sectorSize !== geometry.sectorSize) {
-        throw new Refusal(`${target.path} is no longer the drive that was chosen. Choose it again.`);
+        throw new Refusal(
+          coded('other-drive', `${target.path} is no longer the drive that was chosen. Choose it again.`, {
+            path: target.path,
+          }),
+        );
       }
       result = await work({ ...medium, disk }, { ...task, onProgress });
+      if (target.drive && result.ok) await whileOpen?.(disk, task, result);
     } catch (error) {
       // A second error from a drive that is gone would hide the first.
       await medium.close(false).catch(() => {});
@@ -182,7 +194,7 @@ function failure(target: Target, error: unknown, reached: Phase | undefined): Ou
   return {
     target: target.path,
     ok: false,
-    error: `${messageOf(error)} ${stateOf(target, reached)}`,
+    ...errorOf(error, stateOf(target, reached)),
     cancelled: error instanceof Cancelled,
     untouched: reached === undefined,
     refused: error instanceof Refusal,

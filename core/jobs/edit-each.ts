@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
-import { Cancelled, Failure, messageOf, throwIfCancelled } from '../base/errors';
+import { Cancelled, errorOf, Failure, messageOf, throwIfCancelled } from '../base/errors';
+import { coded } from '../base/finding';
 import type { Task, Watcher } from '../base/progress';
 import { Stick } from '../stick/stick';
 import { type Medium, openMedia } from '../targets/medium';
@@ -14,7 +15,7 @@ import { taskFor } from './task';
 
 export type PlannedChanges = UpdatePreview & { target: Target };
 
-export interface EditOptions extends Watcher, Guards, Pick<EraseOptions, 'onOutcome'> {
+export interface EditOptions extends Watcher, Guards, Pick<EraseOptions<Report>, 'onOutcome' | 'whileOpen'> {
   /** The last word, asked with the drives open, about those that have something to change. Throws to refuse. */
   confirm?: (plans: PlannedChanges[]) => Promise<void>;
   /** False skips the read-back. */
@@ -128,10 +129,11 @@ async function outcomeOf(planned: PlannedEdit, options: EditOptions, job: EditJo
   let outcome: Outcome<UpdateResult>;
   try {
     const result = await writeThenVerify(planned, options, job);
+    if (drive && result.ok && !untouched) await options.whileOpen?.(planned.medium.disk, planned.task, result.report);
     outcome = { ...common, ok: result.ok, result };
   } catch (error) {
     const cancelled = error instanceof Cancelled;
-    outcome = { ...common, ok: false, error: messageOf(error), cancelled };
+    outcome = { ...common, ok: false, ...errorOf(error), cancelled };
   }
   options.onOutcome?.(outcome);
   return outcome;
@@ -163,7 +165,12 @@ async function writeThenVerify(
     const isKept = await wasKept(disk, plan.outcome).catch(unchecked);
     if (!isKept) {
       throw new Failure(
-        `${task.target} took the ${job.name} but is as it was before. It may be worn out: use another drive.`,
+        coded(
+          'not-kept',
+          `${task.target} took the ${job.name} but is as it was before. It may be worn out: use another drive.`,
+          { path: task.target },
+          ['test-drive'],
+        ),
       );
     }
   }
@@ -174,6 +181,7 @@ async function writeThenVerify(
 function inState(state: string): (error: unknown) => never {
   return (error) => {
     const message = `${messageOf(error)} ${state}`;
-    throw error instanceof Cancelled ? new Cancelled(message) : new Failure(message);
+    const details = error instanceof Failure ? error.details : {};
+    throw error instanceof Cancelled ? new Cancelled(message) : new Failure({ ...details, message });
   };
 }

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import type { Check } from '../base/check';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { roundUp } from '../base/sizes';
 import type { Content } from '../disk/content';
 import type { Geometry } from '../disk/disk';
@@ -26,7 +27,7 @@ import { openFlashSource } from '../write/flash-source';
 import { type ImageSurvey, lengthWarnings, surveyImage } from '../write/flash-survey';
 import { type EraseOptions, eraseEach, type Outcome } from './each-target';
 
-export interface FlashOptions extends EraseOptions {
+export interface FlashOptions extends EraseOptions<Report> {
   /** Of the file, or of the image in it. Without this, a checksum file beside the image is used if there is one. */
   sha256?: string;
   /** False skips the read-back. */
@@ -126,7 +127,10 @@ function imageFile(path: string): Content {
 function typedDigest(text: string): PublishedDigest {
   // People paste a whole line of a checksum file, or the form that download pages use.
   const digest = /^\s*(?:sha-?256[:=]\s*)?([0-9a-f]{64})(\s|$)/i.exec(text)?.[1]?.toLowerCase();
-  if (!digest) throw new Refusal(`${JSON.stringify(text)} is not a SHA-256, which has 64 hexadecimal digits.`);
+  if (!digest)
+    throw new Refusal(
+      coded('bad-digest', `${JSON.stringify(text)} is not a SHA-256, which has 64 hexadecimal digits.`),
+    );
   return { algorithm: 'sha256', digest, from: 'the one given' };
 }
 

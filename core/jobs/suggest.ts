@@ -1,5 +1,6 @@
 import { basename, dirname, join } from 'node:path';
 import { FormatError, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { withContent } from '../disk/content';
 import { type ByteSource, readBytes } from '../disk/disk';
 import { causeOf, hostFile } from '../disk/host-file';
@@ -48,7 +49,7 @@ export async function suggestAdditions(paths: readonly string[]): Promise<Sugges
   const entries: RecipeEntry[] = [];
   for (const path of paths) {
     const stats = await hostFs.promises.stat(path).catch((error) => {
-      throw new Refusal(`${path} cannot be read: ${causeOf(error)}.`);
+      throw new Refusal(coded('unreadable', `${path} cannot be read: ${causeOf(error)}.`, { path }));
     });
     if (stats.isFile()) finds.push(await identify(path));
     else if (!stats.isDirectory()) throw new Refusal(`${path} is not an ordinary file or a folder.`);

@@ -1,4 +1,4 @@
-import { Cancelled, messageOf, Refusal } from '../base/errors';
+import { Cancelled, errorOf, Refusal } from '../base/errors';
 import type { Task } from '../base/progress';
 import { type Medium, openMedia } from '../targets/medium';
 import { chooseTarget, type TargetRequest } from '../targets/target';
@@ -66,7 +66,7 @@ async function verifyOne(
     return {
       target,
       ok: false,
-      error: messageOf(error),
+      ...errorOf(error),
       untouched: true,
       cancelled: error instanceof Cancelled,
       refused: error instanceof Refusal,

@@ -9,7 +9,6 @@ import { withMedium } from '../targets/medium';
 import { chooseTarget, type TargetRequest } from '../targets/target';
 import { architectureFor } from '../verify/boot/subjects';
 import { viewOf } from '../verify/boot/trial';
-import { bootWritten } from '../verify/boot-written';
 import type { Reference } from '../verify/contents/reference';
 import type { BootOptions } from '../verify/emulated-boot';
 import type { Report } from '../verify/report';
@@ -43,17 +42,6 @@ export async function referenceFor(options: VerifyStickOptions): Promise<Referen
   // It brings the planner and the unpackers with it, which a plain verification has no use for.
   const { openReference } = await import('./reference');
   return openReference(options.against, options);
-}
-
-/** The boot test of a stick that has just been written and read back. */
-export function bootWrittenStick(
-  target: TargetRequest,
-  written: Report,
-  options: BootOptions & Watcher,
-): Promise<Report> {
-  const { signal = target.signal, onProgress } = options;
-  const task = { target: target.path, signal, onProgress };
-  return reading(target, signal, (disk) => bootWritten(disk, task, written, options));
 }
 
 /** Opens the emulator's own window on a copy-on-write view, until the user closes it or the signal fires. */

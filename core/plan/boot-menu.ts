@@ -98,7 +98,7 @@ async function prepareKit(
   const settings = recipe.secureBoot;
   if (!settings || !needsKey(recipe)) return undefined;
   const kit = await draft.at('secureBoot', () => prepareSecureBoot(settings, options));
-  for (const message of kit?.notes ?? []) draft.warnings.push({ key: 'secureBoot', message });
+  for (const message of kit?.notes ?? []) draft.warnings.push({ key: 'secureBoot', code: 'signing-note', message });
   return kit;
 }
 

@@ -51,10 +51,10 @@ export async function foreseeDoubts(
   const entries = bindEntries(contents, guidOf);
 
   const doubts = await doubtsAbout({ volumes, entries }, memo);
-  return doubts.map(({ entry, message, advice }) => {
+  return doubts.map(({ entry, message, advice, ...details }) => {
     const index = recipe.entries.findIndex((one) => menuIdsOf(one).includes(entry));
     const key = index < 0 ? 'entries' : `entries[${index}]`;
-    return { key, message: `${message} ${advice}` };
+    return { key, message: `${message} ${advice}`, ...details };
   });
 }
 

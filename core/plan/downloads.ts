@@ -1,5 +1,5 @@
 import type { Check } from '../base/check';
-import { Refusal } from '../base/errors';
+import { findingOf, Refusal } from '../base/errors';
 import type { Watcher } from '../base/progress';
 import { checkDownload } from '../isos/download/check';
 import type { PublishedDigest } from '../isos/download/checksum-files';
@@ -37,7 +37,7 @@ export async function checkDownloads(downloads: readonly PlannedDownload[], watc
     try {
       checks.push(await checkDownload(download, watcher));
     } catch (error) {
-      throw error instanceof Refusal ? new RecipeError([{ key: download.key, message: error.message }]) : error;
+      throw error instanceof Refusal ? new RecipeError([{ key: download.key, ...findingOf(error) }]) : error;
     }
   }
   return checks;

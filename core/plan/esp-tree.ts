@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize } from '../base/sizes';
 import { worded } from '../base/wording';
 import type { Content, VolumeFile } from '../disk/content';
@@ -46,8 +47,12 @@ export class EspTree {
     const { path, content } = file;
     if (content.size > MAX_FILE_BYTES) {
       throw new Refusal(
-        `${content.name} is ${formatSize(content.size)}, and FAT32 holds only files under 4 GiB. ` +
-          `Split it, or if it is an ISO, ${worded(`name it as an entry's "iso"`, 'add it to the boot menu')}.`,
+        coded(
+          'file-too-large',
+          `${content.name} is ${formatSize(content.size)}, and FAT32 holds only files under 4 GiB. ` +
+            `Split it, or if it is an ISO, ${worded(`name it as an entry's "iso"`, 'add it to the boot menu')}.`,
+          { name: content.name },
+        ),
       );
     }
     const slash = path.lastIndexOf('/');

@@ -28,7 +28,8 @@ export async function fitToIsos(
 
     const lost = stick && !keptGuid ? await lostItems(stick, entry, offer) : [];
     for (const item of lost) {
-      draft.warnings.push({ key: `${key}.menu`, message: `${iso.name} has no item "${item}", so that entry goes.` });
+      const message = `${iso.name} has no item "${item}", so that entry goes.`;
+      draft.warnings.push({ key: `${key}.menu`, code: 'item-lost', values: { item }, message });
       if (chosen === idOfIsoItem(entry.id, item)) chosen = undefined;
     }
     const menu = entry.menu?.filter(({ item }) => !lost.includes(item));

@@ -8,16 +8,19 @@ import type { StickContents } from './contents';
 import { fileOf } from './digest-lists';
 import { PLACEHOLDER_GUID, provisionalGuid } from './partitions';
 
-const HEADINGS: Record<Forecast['outcome'], string> = {
-  boots: 'Boots on a stock PC, with Secure Boot on',
-  'boots-after-enrolment': "Needs the stick's key enrolled on each PC",
-  refused: 'Needs Secure Boot off',
-};
+const HEADINGS: { outcome: Forecast['outcome']; ownKeys?: true; heading: string }[] = [
+  { outcome: 'boots', heading: 'Boots on a stock PC, with Secure Boot on' },
+  { outcome: 'boots-after-enrolment', heading: "Needs the stick's key enrolled on each PC" },
+  { outcome: 'refused', ownKeys: true, heading: 'Needs firmware that trusts your key, or Secure Boot off' },
+  { outcome: 'refused', heading: 'Needs Secure Boot off' },
+];
+
+/** Names the entries that have one outcome. */
+export type ForecastLine = Pick<Forecast, 'outcome' | 'message'>;
 
 export interface PlannedForecast {
   forecasts: Forecast[];
-  /** A line for each outcome, which names its entries. */
-  summary: string[];
+  summary: ForecastLine[];
   /** The same lines, but for that of the entries which boot. */
   obstacles: string[];
   /** What may stop an entry that is forecast to boot, or the menu itself. */
@@ -46,7 +49,7 @@ export async function forecastContents(contents: StickContents, stick?: Stick): 
   return {
     forecasts,
     summary: summaryOf(forecasts, entries),
-    obstacles: summaryOf(hindered, entries),
+    obstacles: summaryOf(hindered, entries).map(({ message }) => message),
     doubts: doubts.map(({ message, advice }) => `${message} ${advice}`),
   };
 }
@@ -62,11 +65,12 @@ export function programInPartition(
   return files.find((file) => file.path.toLowerCase() === path.toLowerCase())?.content;
 }
 
-function summaryOf(forecasts: readonly Forecast[], entries: readonly BootEntry[]): string[] {
+function summaryOf(forecasts: readonly Forecast[], entries: readonly BootEntry[]): ForecastLine[] {
   const ofEntries = forecasts.filter(({ subject }) => subject === 'entry');
-  const outcomes = new Map(ofEntries.map(({ id, outcome }) => [id, outcome]));
-  return Object.entries(HEADINGS).flatMap(([outcome, heading]) => {
-    const titles = entries.filter(({ id }) => outcomes.get(id) === outcome).map(({ id, title = id }) => `"${title}"`);
-    return titles.length > 0 ? `${heading}: ${titles.join(', ')}` : [];
+  return HEADINGS.flatMap(({ outcome, ownKeys, heading }) => {
+    const matching = ofEntries.filter((forecast) => forecast.outcome === outcome && forecast.ownKeys === ownKeys);
+    const ids = new Set(matching.map(({ id }) => id));
+    const titles = entries.filter(({ id }) => ids.has(id)).map(({ id, title = id }) => `"${title}"`);
+    return titles.length > 0 ? { outcome, message: `${heading}: ${titles.join(', ')}` } : [];
   });
 }

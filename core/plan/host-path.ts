@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { codeOf, Refusal } from '../base/errors';
-import { explain } from '../base/finding';
+import { coded, explain } from '../base/finding';
 import { causeOf } from '../disk/host-file';
 import { hostFs } from '../disk/host-fs';
 import type { LoadedRecipe } from '../recipe/load';
@@ -32,7 +32,9 @@ export function locateOnHost(
   try {
     return { path, stats: hostFs.statSync(path) };
   } catch (error) {
-    throw new Refusal(`${shown} cannot be read: ${causeOfBrokenPath(error)}.`);
+    throw new Refusal(
+      coded('unreadable', `${shown} cannot be read: ${causeOfBrokenPath(error)}.`, { path: typed }, ['locate']),
+    );
   }
 }
 

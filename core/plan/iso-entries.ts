@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { worded } from '../base/wording';
 import type { VolumeFile } from '../disk/content';
 import type { BootEntry } from '../formats/boot-config/model';
@@ -124,7 +125,9 @@ export async function linuxEntries(
       if (!item) {
         const hint =
           suggest(choice.item, ids) || worded(' `bootproof inspect` lists the items of an ISO.', ' Untick it.');
-        throw new Refusal(`The ISO's menu has no item "${choice.item}".${hint}`);
+        throw new Refusal(
+          coded('no-such-item', `The ISO's menu has no item "${choice.item}".${hint}`, { item: choice.item }),
+        );
       }
       planned.push(await plan(idOfIsoItem(entry.id, item.id), item, choice));
     });

@@ -1,6 +1,6 @@
 import { ARCHITECTURES, isArchitecture } from '../base/architecture';
 import { FormatError, Refusal } from '../base/errors';
-import { explain } from '../base/finding';
+import { coded, explain } from '../base/finding';
 import { type Content, withContent } from '../disk/content';
 import { readBytes } from '../disk/disk';
 import { isSameFile } from '../disk/file-identity';
@@ -107,7 +107,9 @@ async function signed({ name, identity, content }: Source, kit: SecureBootKit): 
 
 async function readProgram({ name, content }: Source): Promise<Program> {
   const program = await withContent(content, describeProgram).catch((error) => {
-    throw error instanceof FormatError ? new Refusal(`${name} is not an EFI program. ${error.message}`) : error;
+    throw error instanceof FormatError
+      ? new Refusal(coded('not-a-program', `${name} is not an EFI program. ${error.message}`, { name }))
+      : error;
   });
   if (!isArchitecture(program.architecture)) {
     throw new Refusal(`${name} is for ${program.architecture}, and the loader runs on ${ARCHITECTURES.join(', ')}.`);

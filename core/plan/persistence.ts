@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { bytesOf } from '../base/sizes';
 import type { BootEntry } from '../formats/boot-config/model';
 import { isSchemeName, type SchemeName, storeLabel, storeScheme } from '../formats/stores';
@@ -50,8 +51,12 @@ export function addStore(
   const rival = fixedLabel && draft.partitions.find(({ record }) => record.scheme === scheme);
   if (rival) {
     throw new Refusal(
-      `${name} takes the first volume with the label ${fixedLabel}, and so would share the store of ` +
-        `"${rival.record.serves}". Give persistence to one of the two, or put them on separate sticks.`,
+      coded(
+        'shared-store',
+        `${name} takes the first volume with the label ${fixedLabel}, and so would share the store of ` +
+          `"${rival.record.serves}". Give persistence to one of the two, or put them on separate sticks.`,
+        { name },
+      ),
     );
   }
 

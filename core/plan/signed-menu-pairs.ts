@@ -31,7 +31,8 @@ export async function chooseForEach(
     const choice = choosePairs(named.length > 0 ? named : pairs, pairs, passengers, certificate);
     return choice ? { ...choice, passengers } : [];
   });
-  if (choices.length === 0) throw new RecipeError([{ key: 'secureBoot.signedMenu', message: whyNoPair(offers) }]);
+  if (choices.length === 0)
+    throw new RecipeError([{ key: 'secureBoot.signedMenu', code: 'no-signed-pair', message: whyNoPair(offers) }]);
   return choices;
 }
 

@@ -66,7 +66,7 @@ export async function addSignedMenu(
   const levels = used
     .filter(({ from }) => from !== ON_THE_STICK)
     .map(({ from, shim }) => ({ from, level: shim.program.shim.sbatLevel }));
-  for (const message of sbatNote(levels)) draft.warnings.push({ key: 'secureBoot', message });
+  for (const message of sbatNote(levels)) draft.warnings.push({ key: 'secureBoot', code: 'sbat-level', message });
   warnOfOptions(draft, planned, sections);
   draft.furtherMenus.push((menu) => {
     const script = render(draft, menu, sections);
@@ -124,7 +124,7 @@ async function addKeyManager(draft: ContentsDraft, front: Pair, { places }: Pair
   const content = await keyManagerFor(front.shim.program.shim, architecture, places);
   if (content) return draft.tree.add({ path: keyManagerPath(architecture), content }, true);
   const message = `The shim from ${from} comes without a key manager (mm${architecture}.efi), so your key cannot be enrolled from this stick. Machines that have it already are not affected.`;
-  draft.warnings.push({ key: 'secureBoot', message });
+  draft.warnings.push({ key: 'secureBoot', code: 'no-key-manager', message });
   return undefined;
 }
 
@@ -157,7 +157,7 @@ function warnOfOptions(
     const section = sections.find(({ architecture }) => entriesFor(architecture, [entry]).length > 0);
     const command = commandFor(entry, section?.routes.get(entry.id)?.unified);
     const message = section && optionsDifference(command, bound);
-    if (message) draft.warnings.push({ key: 'secureBoot', message });
+    if (message) draft.warnings.push({ key: 'secureBoot', code: 'options-differ', message });
   }
 }
 

@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize, GiB, MiB, roundDown, roundUp, sum, TiB } from '../base/sizes';
 import type { Geometry } from '../disk/disk';
 import { type FatTree, fatSpace, smallestFatSize } from '../formats/fat/layout';
@@ -58,8 +59,12 @@ export function shareSpace(contents: StickContents, tree: FatTree, geometry: Geo
   if (spare < 0) {
     const needed = TABLES_BYTES + totalOf(space);
     throw new Refusal(
-      `The contents need ${formatSize(needed)} and the target has ${formatSize(geometry.size)}: ` +
-        `${formatSize(Math.max(needed - geometry.size, sectorSize))} too little. Use a larger one, or leave something out.`,
+      coded(
+        'too-small',
+        `The contents need ${formatSize(needed)} and the target has ${formatSize(geometry.size)}: ` +
+          `${formatSize(Math.max(needed - geometry.size, sectorSize))} too little. Use a larger one, or leave something out.`,
+        { neededBytes: needed },
+      ),
     );
   }
 

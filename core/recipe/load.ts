@@ -4,6 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type JSONVisitor, parse, printParseErrorCode, visit } from 'jsonc-parser';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize, MiB } from '../base/sizes';
 import { worded } from '../base/wording';
 import { causeOf } from '../disk/host-file';
@@ -49,15 +50,19 @@ export async function loadRecipe(path: string): Promise<LoadedRecipe> {
 /** The file's value before any rule is applied, for an editor that shows the problems in place. */
 export async function readRecipeJson(path: string): Promise<unknown> {
   const unreadable = (error: unknown): never => {
-    throw new Refusal(`The recipe ${path} cannot be read: ${causeOf(error)}.`);
+    throw new Refusal(coded('unreadable', `The recipe ${path} cannot be read: ${causeOf(error)}.`, { path }));
   };
   const stats = await stat(path).catch(unreadable);
   const tooLong = new Refusal(
-    `${path} is no recipe: a recipe is a JSON file of at most ${formatSize(MAX_RECIPE_BYTES)}. ` +
-      worded(
-        'Name an ISO in a recipe as "iso", or copy it as it is with `bootproof flash`.',
-        'Drop it on the window instead.',
-      ),
+    coded(
+      'not-a-recipe',
+      `${path} is no recipe: a recipe is a JSON file of at most ${formatSize(MAX_RECIPE_BYTES)}. ` +
+        worded(
+          'Name an ISO in a recipe as "iso", or copy it as it is with `bootproof flash`.',
+          'Drop it on the window instead.',
+        ),
+      { path },
+    ),
   );
   if (stats.size > MAX_RECIPE_BYTES || stats.isBlockDevice()) throw tooLong;
   // A pipe has no size, so its limit shows only in the reading.
@@ -72,7 +77,8 @@ function decode(bytes: Buffer, path: string): string {
   const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
   const encoding = bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8';
   const text = new TextDecoder(encoding).decode(bytes);
-  if (text.includes('\0')) throw new Refusal(`${path} is no recipe: it is not text in UTF-8 or UTF-16.`);
+  if (text.includes('\0'))
+    throw new Refusal(coded('not-a-recipe', `${path} is no recipe: it is not text in UTF-8 or UTF-16.`, { path }));
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
@@ -87,7 +93,13 @@ function parseJson(text: string, path: string): unknown {
   if (text.trim() === '')
     throw new Refusal(`${path} is empty. ${worded('A recipe needs "version" and "entries".', 'Choose another.')}`);
   const refuse = (line: number, column: number, cause: string): never => {
-    throw new Refusal(`${path}, line ${line + 1}, column ${column + 1}: ${cause}.`);
+    throw new Refusal(
+      coded('recipe-syntax', `${path}, line ${line + 1}, column ${column + 1}: ${cause}.`, {
+        path,
+        line: line + 1,
+        column: column + 1,
+      }),
+    );
   };
   const scopes: Set<string>[] = [];
   const enter: JSONVisitor['onObjectBegin'] = (_offset, _length, line, column) => {

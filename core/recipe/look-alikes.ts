@@ -15,7 +15,9 @@ export function lookAlikeWarnings({ entries }: Recipe): Problem[] {
     { key: `entries[${index}].options`, options },
     ...menu.map((item, at) => ({ key: `entries[${index}].menu[${at}].options`, options: item.options })),
   ]);
-  return lines.flatMap(({ key, options }) => lookAlikesIn(options).map((message) => ({ key, message })));
+  return lines.flatMap(({ key, options }) =>
+    lookAlikesIn(options).map((message) => ({ key, code: 'look-alike', message })),
+  );
 }
 
 export function lookAlikesIn(options = ''): string[] {

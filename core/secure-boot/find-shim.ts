@@ -2,6 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { ARCHITECTURES, type Architecture } from '../base/architecture';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { worded } from '../base/wording';
 import type { Content } from '../disk/content';
 import { hostFile } from '../disk/host-file';
@@ -78,7 +79,7 @@ export async function findShims(places: ShimFolder[], spare: ShimFolder[], whenN
     }
     chosen.push(...usable.sort((a, b) => reach(b) - reach(a)).slice(0, 1));
   }
-  if (chosen.length === 0) throw new Refusal([...objections].join(' ') || whenNone);
+  if (chosen.length === 0) throw new Refusal(coded('no-shim', [...objections].join(' ') || whenNone));
   return chosen;
 }
 

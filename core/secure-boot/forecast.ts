@@ -21,6 +21,8 @@ export interface Forecast {
   path: string;
   /** Of the whole way there: an entry whose loader is refused is refused too. Enrolment is through shim's key manager. */
   outcome: 'boots' | 'boots-after-enrolment' | 'refused';
+  /** Set if a stock PC refuses it, and firmware that trusts the key with which it was signed does not. */
+  ownKeys?: true;
   signed: boolean;
   /** At least one signature matches the file. */
   signatureValid: boolean;
@@ -209,6 +211,7 @@ function finding(
     id,
     path,
     outcome: OUTCOMES[reach],
+    ...(reach === 'fleet' && { ownKeys: true }),
     signed: planned || signatures.length > 0,
     signatureValid: planned || signatures.some(({ valid }) => valid),
     signers: trust.signers,

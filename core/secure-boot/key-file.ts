@@ -1,5 +1,6 @@
 import { createPrivateKey, type KeyObject, sign, verify, type X509Certificate } from 'node:crypto';
 import { codeOf, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { KiB } from '../base/sizes';
 import { worded } from '../base/wording';
 import { readContent } from '../disk/content';
@@ -28,13 +29,17 @@ export async function readKeyFile(
   const passphrase = await ask(path);
   if (passphrase === undefined) return undefined;
   const opened = unlock(passphrase);
-  if (!opened) throw new Refusal(`The passphrase does not open ${path}. Check it and try again.`);
+  if (!opened)
+    throw new Refusal(
+      coded('wrong-passphrase', `The passphrase does not open ${path}. Check it and try again.`, { path }),
+    );
   return opened;
 }
 
 export async function readCertificates(path: string): Promise<X509Certificate[]> {
   const certificates = certificatesIn(await readSmallFile(path));
-  if (certificates.length === 0) throw new Refusal(`${path} holds no X.509 certificate, as PEM or as DER.`);
+  if (certificates.length === 0)
+    throw new Refusal(coded('not-a-certificate', `${path} holds no X.509 certificate, as PEM or as DER.`, { path }));
   return certificates;
 }
 
@@ -71,11 +76,16 @@ async function unlockerOf(path: string, bytes: Buffer): Promise<Unlock> {
   }
   if (certificatesIn(bytes).length > 0) {
     throw new Refusal(
-      `${path} is a certificate, not a private key. ${worded('Give it as "certificate", and its key as "key".', 'Choose it as the certificate, and its key here.')}`,
+      coded(
+        'not-a-key',
+        `${path} is a certificate, not a private key. ${worded('Give it as "certificate", and its key as "key".', 'Choose it as the certificate, and its key here.')}`,
+        { path },
+      ),
     );
   }
   const { isPkcs12, openPkcs12 } = await import('./pkcs12');
-  if (!isPkcs12(bytes)) throw new Refusal(`${path} holds no private key, as PEM, DER or PKCS#12.`);
+  if (!isPkcs12(bytes))
+    throw new Refusal(coded('not-a-key', `${path} holds no private key, as PEM, DER or PKCS#12.`, { path }));
   return (passphrase) => openPkcs12(path, bytes, passphrase);
 }
 

@@ -1,6 +1,7 @@
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { readContent, type VolumeFile } from '../disk/content';
 import { hostFile } from '../disk/host-file';
 import { MAX_KEY_FILE_BYTES, privateKeyIn } from './key-file';
@@ -36,7 +37,11 @@ export async function refuseSigningKeyIn(
     const identity = KEY_LIKE_NAME.test(path) ? await identityIn(path, bytes) : undefined;
     if (originals.some((original) => original.equals(bytes)) || (identity && identities.includes(identity))) {
       throw new Refusal(
-        `${content.name} holds your Secure Boot signing key and would be copied to ${path}. Whoever had the stick could then sign for your machines. Move the key out of what the recipe copies.`,
+        coded(
+          'key-on-stick',
+          `${content.name} holds your Secure Boot signing key and would be copied to ${path}. Whoever had the stick could then sign for your machines. Move the key out of what the recipe copies.`,
+          { path },
+        ),
       );
     }
   }

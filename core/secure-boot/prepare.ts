@@ -4,6 +4,7 @@ import { posix, resolve } from 'node:path';
 import { ARCHITECTURES, type Architecture } from '../base/architecture';
 import { CERTIFICATE_PATH } from '../base/enrolment-steps';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { KiB } from '../base/sizes';
 import { worded } from '../base/wording';
 import { type Content, contentOfBytes, type VolumeFile } from '../disk/content';
@@ -160,7 +161,10 @@ function locate(typed: string, options: PrepareOptions): string {
   // Any other message would quote it.
   if (typed.includes('PRIVATE KEY-----')) throw new Refusal('This must be the path of a file, not the key itself.');
   const path = options.locate?.(typed) ?? resolve(options.baseDir, typed);
-  if (!existsSync(path)) throw new Refusal(`${JSON.stringify(typed)} was not found in ${options.baseDir}.`);
+  if (!existsSync(path))
+    throw new Refusal(
+      coded('not-found', `${JSON.stringify(typed)} was not found in ${options.baseDir}.`, { path: typed }, ['locate']),
+    );
   return path;
 }
 

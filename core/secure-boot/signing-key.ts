@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { worded } from '../base/wording';
 import { chainOf, nameOf } from './certificates';
 import { isKeyOf, readCertificates, readKeyFile } from './key-file';
@@ -33,13 +34,21 @@ export async function loadSigningKey(
   const candidates = given ?? file.certificates;
   if (candidates.length === 0) {
     throw new Refusal(
-      `${paths.key} holds no certificate. ${worded(`Name the key's certificate as "certificate".`, "Choose the key's certificate too.")}`,
+      coded(
+        'no-certificate',
+        `${paths.key} holds no certificate. ${worded(`Name the key's certificate as "certificate".`, "Choose the key's certificate too.")}`,
+        { path: paths.key },
+      ),
     );
   }
   const certificate = candidates.find((candidate) => isKeyOf(privateKey, candidate));
   if (!certificate) {
     throw new Refusal(
-      `The certificate in ${paths.certificate ?? paths.key} does not belong to the key in ${paths.key}. Name the one that was made for this key.`,
+      coded(
+        'key-mismatch',
+        `The certificate in ${paths.certificate ?? paths.key} does not belong to the key in ${paths.key}. Name the one that was made for this key.`,
+        { path: paths.key },
+      ),
     );
   }
   return { privateKey, certificate, issuers: chainOf(certificate, [...candidates, ...file.certificates]).slice(1) };

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { FormatError, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { VERSION } from '../base/installation';
 import type { BootEntry } from '../formats/boot-config/model';
 import { SIGNED_RECEIPTS_PATH } from '../formats/signed-menu/receipts';
@@ -83,7 +84,12 @@ export function parseRecord(bytes: Buffer): StickRecord {
   }
   const format = z.object({ format: z.number() }).safeParse(value).data?.format ?? 0;
   if (format > STICK_FORMAT) {
-    throw new Refusal(`It says that the stick is of format ${format}, which needs a newer Bootproof than ${VERSION}.`);
+    throw new Refusal(
+      coded(
+        'newer-format',
+        `It says that the stick is of format ${format}, which needs a newer Bootproof than ${VERSION}.`,
+      ),
+    );
   }
   const { data } = stickRecord.safeParse(value);
   if (!data) throw new FormatError('It does not describe a stick.');

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import type { FileHandle } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { codeOf, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 
 /** Keeps a second job, or a virtual machine, from using an image while it is changed. The OS ends the lock with the process, however that ends. */
 export async function lockImage(file: FileHandle, name: string): Promise<() => void> {
@@ -14,7 +15,11 @@ export async function lockImage(file: FileHandle, name: string): Promise<() => v
     // Any other error comes from a file system that has no locks.
     if (['EAGAIN', 'EWOULDBLOCK', 'EADDRINUSE'].includes(codeOf(error) ?? '')) {
       throw new Refusal(
-        `${name} is being changed by another program, or a virtual machine has it open. Wait for that to end, and try again.`,
+        coded(
+          'image-busy',
+          `${name} is being changed by another program, or a virtual machine has it open. Wait for that to end, and try again.`,
+          { path: name },
+        ),
       );
     }
   }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type FileHandle, open, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Failure, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { GiB } from '../base/sizes';
 import type { Disk, Geometry } from '../disk/disk';
 import { causeOf } from '../disk/host-file';
@@ -67,7 +68,9 @@ export async function withMedium<T>(
 
 async function openImage(target: Target, mode: AccessMode): Promise<Medium> {
   const file = await open(target.path, mode === 'read' ? 'r' : 'r+').catch((error) => {
-    throw new Refusal(`${target.path} cannot be opened: ${causeOf(error)}.`);
+    throw new Refusal(
+      coded('target-not-opened', `${target.path} cannot be opened: ${causeOf(error)}.`, { path: target.path }),
+    );
   });
   let unlock: (() => void) | undefined;
   try {
@@ -86,7 +89,7 @@ async function openImage(target: Target, mode: AccessMode): Promise<Medium> {
 /** Renaming would get round the protection of a read-only image, and leave whoever has it open with a nameless file. */
 async function refuseInUse({ path }: Target): Promise<void> {
   const file = await open(path, 'r+').catch((error) => {
-    throw new Refusal(`${path} cannot be written: ${causeOf(error)}.`);
+    throw new Refusal(coded('target-not-opened', `${path} cannot be written: ${causeOf(error)}.`, { path }));
   });
   try {
     const unlock = await lockImage(file, path);
@@ -104,7 +107,9 @@ async function beginImage(target: Target, { size, sectorSize }: Geometry): Promi
   try {
     file = await open(partial, 'wx+', target.exists ? (await stat(final)).mode : 0o666);
   } catch (error) {
-    throw new Refusal(`${target.path} cannot be written: ${causeOf(error)}.`);
+    throw new Refusal(
+      coded('target-not-opened', `${target.path} cannot be written: ${causeOf(error)}.`, { path: target.path }),
+    );
   }
 
   const disk = new ImageFile(
@@ -119,7 +124,9 @@ async function beginImage(target: Target, { size, sectorSize }: Geometry): Promi
       await disk.close();
       if (keep) await rename(partial, final);
     } catch (error) {
-      throw new Failure(`${target.path} could not be saved: ${causeOf(error)}.`);
+      throw new Failure(
+        coded('not-saved', `${target.path} could not be saved: ${causeOf(error)}.`, { path: target.path }),
+      );
     } finally {
       await rm(partial, { force: true });
     }

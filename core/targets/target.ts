@@ -1,6 +1,7 @@
 import { realpathSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { codeOf, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { identityOfFile, isAmong } from '../disk/file-identity';
 import { causeOf } from '../disk/host-file';
 import type { AccessMode, Drive } from '../drives/drive';
@@ -66,7 +67,7 @@ function chooseImage(path: string, mode: AccessMode, sources: readonly string[])
     stats = statSync(path);
   } catch (error) {
     if (mode !== 'erase' || codeOf(error) !== 'ENOENT')
-      throw new Refusal(`${path} cannot be opened: ${causeOf(error)}.`);
+      throw new Refusal(coded('target-not-opened', `${path} cannot be opened: ${causeOf(error)}.`, { path }));
     return { path, file: join(folderFor(path), basename(path)), exists: false, size: 0 };
   }
   if (!stats.isFile()) {
@@ -76,7 +77,9 @@ function chooseImage(path: string, mode: AccessMode, sources: readonly string[])
   }
   const file = realpathSync(path);
   if (mode !== 'read' && isAmong(file, sources)) {
-    throw new Refusal(`${path} is one of the files that this job reads. Write to another place.`);
+    throw new Refusal(
+      coded('target-is-source', `${path} is one of the files that this job reads. Write to another place.`, { path }),
+    );
   }
   return { path, file, exists: true, size: stats.size };
 }
@@ -86,6 +89,8 @@ function folderFor(path: string): string {
   try {
     return realpathSync(dirname(resolve(path)));
   } catch (error) {
-    throw new Refusal(`The folder for ${path} cannot be opened: ${causeOf(error)}.`);
+    throw new Refusal(
+      coded('target-not-opened', `The folder for ${path} cannot be opened: ${causeOf(error)}.`, { path }),
+    );
   }
 }

@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { worded } from '../base/wording';
 import { isConfigPath } from '../formats/boot-config/model';
 import { foldName } from '../formats/fat/names';
@@ -29,7 +30,12 @@ export async function acceptEdits({ boot, record }: Installed, typedPaths: reado
     if (isConfigPath(file.path)) continue;
     if (isOwnPath(path))
       throw new Refusal(
-        `${path} belongs to Bootproof, so no change to it is accepted. ${worded('Use `repair`.', 'Repair the stick.')}`,
+        coded(
+          'own-file',
+          `${path} belongs to Bootproof, so no change to it is accepted. ${worded('Use `repair`.', 'Repair the stick.')}`,
+          { path },
+          ['repair'],
+        ),
       );
 
     const [sha256 = ''] = await boot.digests([file]);

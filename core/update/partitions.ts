@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize, roundDown, roundUp } from '../base/sizes';
 import { worded } from '../base/wording';
 import type { Range } from '../disk/disk';
@@ -128,7 +129,14 @@ function noRoom({ kind, name }: PartitionRecord, size: number, largest: number, 
   const subject = kind === 'data' ? 'A data partition' : name;
   const room =
     largest > 0 ? `the largest free space on the stick is ${formatSize(largest)}` : 'the stick has no free space';
-  return new Refusal(`${subject} needs ${formatSize(size)} in one piece, and ${room}. ${advice}`);
+  return new Refusal(
+    coded(
+      'no-room',
+      `${subject} needs ${formatSize(size)} in one piece, and ${room}. ${advice}`,
+      { neededBytes: size },
+      ['create'],
+    ),
+  );
 }
 
 function adviceOnRoom({ partitions }: Installed, matches: readonly Match[], awaitsRoom: boolean): string {

@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { type Meter, startPhase } from '../base/progress';
 import { sum } from '../base/sizes';
 import type { Content } from '../disk/content';
@@ -168,7 +169,11 @@ export class Placements {
     if (movable && (isUsers || this.at(path))) return this.set(await this.copyOf(placement));
     if (isUsers && !there.isDirectory) {
       throw new Refusal(
-        `${path} was put on the stick by hand, and the recipe has another file for that place. Move or delete one of the two.`,
+        coded(
+          'place-taken',
+          `${path} was put on the stick by hand, and the recipe has another file for that place. Move or delete one of the two.`,
+          { path },
+        ),
       );
     }
     return this.set(placement);

@@ -1,5 +1,6 @@
 import type { Check } from '../base/check';
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { startPhase, type Task } from '../base/progress';
 import { formatSize, roundUp, sum } from '../base/sizes';
 import { worded } from '../base/wording';
@@ -129,7 +130,12 @@ async function gather(
 export function explainFull(error: unknown): never {
   if (!(error instanceof VolumeFull)) throw error;
   throw new Refusal(
-    `The boot volume is full: it needs at least ${formatSize(error.missingBytes)} more, as old files stay until the new ones are whole. ` +
-      `Remove something first, or write the stick anew with ${worded('`create` and a larger "espSize"', 'a larger boot volume')}.`,
+    coded(
+      'boot-volume-full',
+      `The boot volume is full: it needs at least ${formatSize(error.missingBytes)} more, as old files stay until the new ones are whole. ` +
+        `Remove something first, or write the stick anew with ${worded('`create` and a larger "espSize"', 'a larger boot volume')}.`,
+      { missingBytes: error.missingBytes },
+      ['create'],
+    ),
   );
 }

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { ARCHITECTURES } from '../base/architecture';
 import { CERTIFICATE_PATH } from '../base/enrolment-steps';
 import { FormatError, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { startPhase, type Task } from '../base/progress';
 import { type Content, contentOfBytes, type VolumeFile, withContent } from '../disk/content';
 import { digestSource, sha256 } from '../disk/digest';
@@ -43,7 +44,12 @@ export async function planRepair(
 ): Promise<UpdatePlan> {
   const timeline = await Timeline.open(stick, task.target, makeStamp());
   const lists = await readLists(stick, task);
-  if (lists.journal) throw new Refusal(`An update of ${task.target} was cut off. Run it again, before any repair.`);
+  if (lists.journal)
+    throw new Refusal(
+      coded('update-cut-off', `An update of ${task.target} was cut off. Run it again, before any repair.`, {
+        path: task.target,
+      }),
+    );
 
   const spares: Spare[] = [];
   for (const path of sources) spares.push(...(await namedSpares(path, lists, options)));

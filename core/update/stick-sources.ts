@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { startPhase } from '../base/progress';
 import { worded } from '../base/wording';
 import { digestSource } from '../disk/digest';
@@ -74,7 +75,11 @@ async function refuseChangedFiles(volume: ListedVolume, files: readonly FatEntry
   const [changed] = await volume.notAsListed(files.filter(({ path }) => volume.listing(path)));
   if (!changed) return;
   throw new Refusal(
-    `${changed.path} has changed since it was written, so it will not be copied or signed. Name the original file instead.`,
+    coded(
+      'changed-on-stick',
+      `${changed.path} has changed since it was written, so it will not be copied or signed. Name the original file instead.`,
+      { name: changed.path },
+    ),
   );
 }
 
@@ -89,7 +94,12 @@ export async function refuseChangedIsos(
     const isRead = planned.record.entries.some(({ id }) => rewritten.some(({ wanted }) => wanted.id === id));
     if (!planned.keptGuid || planned.body.form !== 'image' || !isRead || (await isWhole(installed, guid))) continue;
     throw new Refusal(
-      `The partition of ${planned.record.name} has changed since it was written, so nothing will be copied from it. ${worded('Use `repair`', 'Repair it')} with the ISO's file first.`,
+      coded(
+        'changed-on-stick',
+        `The partition of ${planned.record.name} has changed since it was written, so nothing will be copied from it. ${worded('Use `repair`', 'Repair it')} with the ISO's file first.`,
+        { name: planned.record.name },
+        ['repair'],
+      ),
     );
   }
 }

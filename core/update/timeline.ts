@@ -1,4 +1,5 @@
 import { FormatError, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize, roundDown } from '../base/sizes';
 import { worded } from '../base/wording';
 import { contentOfBytes } from '../disk/content';
@@ -42,7 +43,12 @@ export class Timeline {
     const fault = faultOfTable(table, disk);
     if (fault)
       throw new Refusal(
-        `${name} cannot be updated. ${fault} Mend that, or write it anew${worded(' with `create`', '')}.`,
+        coded(
+          'damaged-table',
+          `${name} cannot be updated. ${fault} Mend that, or write it anew${worded(' with `create`', '')}.`,
+          { path: name },
+          ['create'],
+        ),
       );
     const editor = await openEditor(esp, 'The boot volume', clock);
     return new Timeline(stick, editor, await readGpt(disk), await readBytes(disk, 0, MBR_BYTES), clock);
@@ -124,8 +130,13 @@ function openEditor(volume: FatVolume, subject: string, clock: Clock): Promise<F
   return FatEditor.open(volume, clock).catch((error) => {
     if (!(error instanceof FormatError)) throw error;
     throw new Refusal(
-      `${subject} is damaged, and writing to it could make that worse. ${error.message} ` +
-        `Repair it with your system's disk tool, or write the stick anew${worded(' with `create`', '')}.`,
+      coded(
+        'damaged-volume',
+        `${subject} is damaged, and writing to it could make that worse. ${error.message} ` +
+          `Repair it with your system's disk tool, or write the stick anew${worded(' with `create`', '')}.`,
+        {},
+        ['create'],
+      ),
     );
   });
 }

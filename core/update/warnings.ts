@@ -49,9 +49,8 @@ function fixedPartitions({ installed, contents, matches }: Difference): string[]
     if (old.kind === 'data' && (isResized || record?.name !== old.name || record.fileSystem !== old.fileSystem)) {
       warnings.push(`The data partition ${old.name} stays as it is: an update never changes or removes one.`);
     } else if (isResized) {
-      warnings.push(
-        `${key}: An update resizes nothing, so ${describePartition(old)} stays at ${formatSize(partition.size)}.`,
-      );
+      const message = `An update resizes nothing, so ${describePartition(old)} stays at ${formatSize(partition.size)}.`;
+      warnings.push(formatProblem({ key: key ?? '', message }));
     }
   }
   if (differs(contents.espSize, stick.espPartition)) {

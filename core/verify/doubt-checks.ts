@@ -18,7 +18,7 @@ export async function checkDoubts(stick: Stick, entries: readonly BootEntry[]): 
   for (const partition of stick.table.partitions) volumes.push(await readVolume(stick, partition, record));
   const doubts = await doubtsAbout({ volumes, entries });
   const checks = doubts.map(
-    ({ code, entry, ...told }): Check => ({ id: `doubt:${entry}:${code}`, status: 'warn', ...told }),
+    ({ code, entry, ...told }): Check => ({ id: `doubt:${entry}:${code}`, status: 'warn', code, ...told }),
   );
   return [...entries.flatMap(checkLookAlikes), ...checks];
 }
@@ -27,6 +27,7 @@ export async function checkDoubts(stick: Stick, entries: readonly BootEntry[]): 
 function checkLookAlikes({ id, title = id, options }: BootEntry): Check[] {
   return lookAlikesIn(options).map((found) => ({
     id: `doubt:${id}:look-alike`,
+    code: 'look-alike',
     status: 'warn',
     message: `The options of "${title}": ${found}`,
   }));

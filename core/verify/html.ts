@@ -18,6 +18,7 @@ h1 { font-size: 1.4rem; margin: 0 } h1.skipped { color: inherit } h3 { font-size
 pre { white-space: pre-wrap; font-size: .8rem } h2 { font-size: 1.1rem; margin: 2rem 0 .5rem }
 table { border-collapse: collapse; width: 100% }
 th, td { text-align: left; vertical-align: top; padding: .4rem .75rem .4rem 0; border-top: 1px solid var(--line) }
+.sticks td:nth-child(2) { min-width: 8.5rem } .sticks td.skipped { color: inherit } summary { cursor: pointer }
 .status { font-weight: 600; white-space: nowrap; width: 5rem }
 .pass { color: var(--pass) } .warn { color: var(--warn) } .fail { color: var(--fail) } .skipped, small { color: var(--skipped) }
 img { max-width: 100%; margin-top: 1rem; border-radius: 6px }`;
@@ -56,8 +57,11 @@ export function overviewAsHtml(sticks: readonly (Checked & { target: string; res
   const reports = sticks.map(
     ({ target, result }) => result && html`<details><summary>${target}</summary>${reportSection(result)}</details>`,
   );
+  const times = sticks.flatMap(({ result }) => result?.time ?? []).sort();
+  const facts = [times.at(-1), `Bootproof ${VERSION}`];
   const body = html`<h1 class="${colour}">${message}</h1>
-<table><tr>${OVERVIEW_HEADS.map((head) => html`<th>${head}</th>`)}</tr>${rows}</table>
+<p><small>${facts.filter(Boolean).join(' · ')}</small></p>
+<table class="sticks"><tr>${OVERVIEW_HEADS.map((head) => html`<th>${head}</th>`)}</tr>${rows}</table>
 <h2>Each stick</h2>${reports}`;
   return page(`${sticks.length} sticks`, body);
 }

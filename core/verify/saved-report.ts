@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { Failure } from '../base/errors';
+import { coded } from '../base/finding';
 import type { Checked } from '../base/overview';
 import { causeOf } from '../disk/host-file';
 import { overviewAsHtml, reportAsHtml } from './html';
@@ -17,7 +18,7 @@ export function overviewOf(targets: Overview['targets']): Overview {
 
 export async function saveReport(report: Report | Overview, format: 'html' | 'json', path: string): Promise<void> {
   await writeFile(path, textOf(report, format)).catch((error) => {
-    throw new Failure(`The report could not be saved as ${path}: ${causeOf(error)}.`);
+    throw new Failure(coded('not-saved', `The report could not be saved as ${path}: ${causeOf(error)}.`, { path }));
   });
 }
 

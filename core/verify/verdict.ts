@@ -87,16 +87,21 @@ function notTried(
 
 function secureBootOf({ secureBoot, entries, boots, checks }: UnjudgedReport): { mayStayOn: boolean; clause?: string } {
   const forecasts = secureBoot.filter(({ subject }) => subject === 'entry');
-  const namesWith = (outcome: string): { title: string }[] =>
+  const namesWith = (outcome: string): { id: string; title: string }[] =>
     entries.filter(({ id }) => forecasts.some((forecast) => forecast.id === id && forecast.outcome === outcome));
   const forSome = (some: { title: string }[]): string =>
     some.length < forecasts.length ? ` for ${namesOf(some)}` : '';
+  const isTrustedByOwnKeys = ({ id }: { id: string }): boolean =>
+    forecasts.some((forecast) => forecast.id === id && forecast.ownKeys) ||
+    boots.some(({ entry, keys, status }) => entry === id && keys === 'certificate' && status === 'pass');
 
-  const refused = namesWith('refused');
+  const refused = namesWith('refused').filter((entry) => !isTrustedByOwnKeys(entry));
+  const ownKeys = namesWith('refused').filter(isTrustedByOwnKeys);
   const enrolling = namesWith('boots-after-enrolment');
-  if (refused.length + enrolling.length > 0) {
+  if (refused.length + ownKeys.length + enrolling.length > 0) {
     const needs = [
       refused.length > 0 && `must be off${forSome(refused)}`,
+      ownKeys.length > 0 && `needs firmware that trusts your key${forSome(ownKeys)}`,
       enrolling.length > 0 && `needs the stick's key enrolled${forSome(enrolling)}`,
     ];
     return { mayStayOn: false, clause: `Secure Boot ${needs.filter(Boolean).join(', and ')}` };

@@ -32,6 +32,8 @@ export interface VerifyOptions extends BootOptions {
 export interface Shared {
   reference?: Reference;
   boots?: SharedBoots;
+  /** Given where sticks are known to boot alike. Otherwise it is told from what each holds. */
+  likeness?: string;
 }
 
 const NOT_BOOTED: Emulated = {
@@ -70,7 +72,8 @@ export async function verifyFurther(
   let emulated = NOT_BOOTED;
   if (wantsBoot) {
     const bootEach = (): Promise<Emulated> => checkEmulatedBoot(disk, today, options, task);
-    if (shared.boots) emulated = await shared.boots.run(bootLikeness(today, digest), task.target, bootEach);
+    const likeness = shared.likeness ?? bootLikeness(today, digest);
+    if (shared.boots) emulated = await shared.boots.run(likeness, task.target, bootEach);
     else emulated = await bootEach();
   }
   const hardware = await checkHardware(today, options.hardware ?? false);

@@ -3,6 +3,7 @@ import { FormatError } from '../base/errors';
 import type { Meter } from '../base/progress';
 import { formatSize, sum } from '../base/sizes';
 import { wayOutInWords } from '../base/ways-out';
+import { worded } from '../base/wording';
 import { digestRanges } from '../disk/digest';
 import type { ByteSource, Range } from '../disk/disk';
 import { isConfigPath } from '../formats/boot-config/model';
@@ -74,10 +75,11 @@ export async function planFileChecks(
     for (const [index, path] of paths.entries()) {
       const digest = digests[index];
       if (digest !== manifest.get(path)) {
-        fail(path, 'does not match the manifest: it has changed since it was written.', waysOut(path, isBootVolume));
+        const fault = `${worded('does not match the manifest: it ', '')}has changed since it was written.`;
+        fail(path, fault, waysOut(path, isBootVolume));
       }
     }
-    const passed = `All ${count(manifest.size, 'file')} (${formatSize(bytes)}) match the manifest.`;
+    const passed = `All ${count(manifest.size, 'file')} (${formatSize(bytes)}) ${worded('match the manifest', 'are as they were written')}.`;
     const extra = await checkExtraFiles(`${id}-extra`, volume, isKnown);
     return [...findingsOr(id, findings, passed), ...extra];
   }

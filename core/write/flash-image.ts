@@ -1,5 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import { Failure, Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import { type Meter, type Progress, startPhase, type Task } from '../base/progress';
 import { formatSize, roundUp } from '../base/sizes';
 import type { Disk } from '../disk/disk';
@@ -144,7 +145,9 @@ async function dropOverhang(
   const partitionsFit = diskSize > 0 && diskSize <= capacity;
   const size = partitionsFit ? await measureHarmlessOverhang(cancellable()) : undefined;
   if (size !== undefined) return size;
-  throw new Failure(`Unpacked, the image is larger than the drive's ${formatSize(capacity)}. Use a larger drive.`);
+  throw new Failure(
+    coded('too-small', `Unpacked, the image is larger than the drive's ${formatSize(capacity)}. Use a larger drive.`),
+  );
 }
 
 /** Patches the disk, and the head that is yet to be written. */

@@ -1,4 +1,5 @@
 import { Refusal } from '../base/errors';
+import { coded } from '../base/finding';
 import type { Watcher } from '../base/progress';
 import { formatSize } from '../base/sizes';
 import { sliceChunks } from '../formats/compression/chunks';
@@ -68,7 +69,11 @@ export async function refuseHarmfulOverhang(
 function tooSmall({ file }: FlashSource, drive: Capacity, size: number | undefined, atLeast: number): Refusal {
   const needed = size ?? atLeast;
   return new Refusal(
-    `${file.name} needs ${size === undefined ? 'at least ' : ''}${formatSize(needed)}, which is ` +
-      `${formatSize(needed - drive.size)} more than ${drive.path} holds. Use a larger drive.`,
+    coded(
+      'too-small',
+      `${file.name} needs ${size === undefined ? 'at least ' : ''}${formatSize(needed)}, which is ` +
+        `${formatSize(needed - drive.size)} more than ${drive.path} holds. Use a larger drive.`,
+      { neededBytes: needed },
+    ),
   );
 }

@@ -1,4 +1,5 @@
 import { FormatError } from '../base/errors';
+import { coded } from '../base/finding';
 import { formatSize } from '../base/sizes';
 import { type ByteSource, checkRange, type Range } from '../disk/disk';
 import { type ChunkReader, drain, withReader } from '../formats/compression/chunk-reader';
@@ -22,7 +23,10 @@ export async function openFlashSource(image: PackedImage): Promise<FlashSource> 
   const refuseCut = (size: number): void => {
     if (size >= volumeSize) return;
     const missing = formatSize(volumeSize - size);
-    throw new FormatError(`${image.file.name} is cut short: ${missing} are missing. Download it again.`);
+    const { name } = image.file;
+    throw new FormatError(
+      coded('truncated', `${name} is cut short: ${missing} are missing. Download it again.`, { name }),
+    );
   };
   if (image.size !== undefined && !image.sizeMayWrap) refuseCut(image.size);
 

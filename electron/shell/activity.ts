@@ -21,18 +21,23 @@ const DONE: Record<Job['kind'], string | undefined> = {
 export class Activity {
   private readonly blocker = powerSaveBlocker.start('prevent-app-suspension');
   private readonly progress = new Map<string, Progress>();
+  private readonly unfinished = new Set<string>();
 
   constructor(
     private readonly window: BrowserWindow,
     private readonly job: Job,
   ) {}
 
-  /** True from the first write until the job ends. */
-  isWriting = false;
+  /** True from a target's first write until its boot test, which only looks, or until the job ends. */
+  get isWriting(): boolean {
+    return this.unfinished.size > 0;
+  }
 
   advance(progress: Progress): void {
-    this.isWriting ||= progress.phase === 'writing' || progress.phase === 'testing';
-    this.progress.set(progress.target, progress);
+    const { target, phase } = progress;
+    if (phase === 'writing' || phase === 'testing') this.unfinished.add(target);
+    if (phase === 'booting') this.unfinished.delete(target);
+    this.progress.set(target, progress);
     const all = [...this.progress.values()];
     const total = sum(all.map((each) => each.total));
     if (total > 0) this.window.setProgressBar(Math.min(sum(all.map(({ done }) => done)) / total, 1));

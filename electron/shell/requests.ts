@@ -31,13 +31,27 @@ const machine = z.strictObject({
 
 const boot = machine.extend({ entry: text.optional(), timeLimit: count.optional() });
 
-const newStick = { verify: z.boolean(), size: text.optional(), sectorSize: count.optional(), seed: text.optional() };
+const bootTest = z.boolean().optional();
+const newStick = {
+  verify: z.boolean(),
+  bootTest,
+  size: text.optional(),
+  sectorSize: count.optional(),
+  seed: text.optional(),
+};
 
 const job = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('create'), ...several, ...newStick, draft }),
   z.strictObject({ kind: z.literal('copy'), ...several, ...newStick, original: place }),
-  z.strictObject({ kind: z.literal('flash'), ...several, image: path, verify: z.boolean(), sha256: text.optional() }),
-  z.strictObject({ kind: z.literal('update'), ...one, ...optIns, draft }),
+  z.strictObject({
+    kind: z.literal('flash'),
+    ...several,
+    image: path,
+    verify: z.boolean(),
+    bootTest,
+    sha256: text.optional(),
+  }),
+  z.strictObject({ kind: z.literal('update'), ...one, ...optIns, draft, bootTest }),
   z.strictObject({ kind: z.literal('accept'), ...one, ...optIns, paths: z.array(path).min(1) }),
   z.strictObject({ kind: z.literal('repair'), ...one, ...optIns, from: z.array(path).optional() }),
   z.strictObject({ kind: z.literal('test'), ...several, full: z.boolean() }),
@@ -51,7 +65,6 @@ const job = z.discriminatedUnion('kind', [
     kind: z.literal('verify'),
     ...one,
     boot: boot.optional(),
-    after: count.optional(),
     against: path.optional(),
   }),
   z.strictObject({ kind: z.literal('check'), targets: several.targets, against: path.optional(), boot: z.boolean() }),
@@ -87,7 +100,7 @@ const INPUTS: { [Name in CallName]: z.ZodType<Parameters<Calls[Name]>[0]> } = {
   eject: place,
   runJob: job,
   cancelJob: path.optional(),
-  skipBoot: text,
+  skipBoot: text.optional(),
   answer: z.union([z.boolean(), text]),
 };
 

@@ -21,12 +21,8 @@ export function dataUrlOf(png: Buffer): string {
   return `data:image/png;base64,${png.toString('base64')}`;
 }
 
-export function keptReport(id: number): Report {
-  return outcomes[id - 1]?.result ?? forgotten();
-}
-
 export function writeReport(id: number, format: 'html' | 'json', path: string): Promise<void> {
-  return saveReport(keptReport(id), format, path);
+  return saveReport(outcomes[id - 1]?.result ?? forgotten(), format, path);
 }
 
 export function writeOverview(ids: number[], format: 'html' | 'json', path: string): Promise<void> {

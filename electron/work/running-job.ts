@@ -3,6 +3,7 @@ import type { Check } from '../../core/base/check';
 import { Cancelled, Refusal } from '../../core/base/errors';
 import { formatSize, parseSize } from '../../core/base/sizes';
 import { causeOf } from '../../core/disk/host-file';
+import { BootTest } from '../../core/jobs/boot-test';
 import { copyStick } from '../../core/jobs/copy';
 import { createStick } from '../../core/jobs/create';
 import type { EraseOptions, Outcome } from '../../core/jobs/each-target';
@@ -12,7 +13,7 @@ import { repairSticks } from '../../core/jobs/repair';
 import { type Restored, restoreDrives } from '../../core/jobs/restore';
 import { type DriveTest, testDrives } from '../../core/jobs/test-drive';
 import { type UpdateResult, updateSticks } from '../../core/jobs/update';
-import { bootWrittenStick, tryStick, verifyStick } from '../../core/jobs/verify';
+import { tryStick, verifyStick } from '../../core/jobs/verify';
 import { verifySticks } from '../../core/jobs/verify-many';
 import type { TargetRequest } from '../../core/targets/target';
 import type { LiveBoot } from '../../core/verify/boot/boot';
@@ -22,7 +23,7 @@ import { SharedBoots } from '../../core/verify/shared-boots';
 import type { AppEvent, Ending, Job, MachineOptions, OptIns, Question } from '../contract';
 import { releaseStick } from './held-stick';
 import { requestFor } from './places';
-import { dataUrlOf, endingOf, keptReport } from './proofs';
+import { dataUrlOf, endingOf } from './proofs';
 import { loaded } from './recipe-file';
 
 /** Sticks that are checked one after another are booted once, as those that are checked together are. */
@@ -35,6 +36,7 @@ export class RunningJob {
   private readonly whole = new AbortController();
   private readonly each = new Map<string, AbortController>();
   private readonly skips = new Map<string, () => void>();
+  private bootTest: BootTest | undefined;
   private reply: ((value: boolean | string) => void) | undefined;
   private wasDeclined = false;
 
@@ -56,8 +58,9 @@ export class RunningJob {
     this.answer(false);
   }
 
-  skipBoot(entry: string): void {
-    this.skips.get(entry)?.();
+  skipBoot(entry: string | undefined): void {
+    if (entry === undefined) this.bootTest?.skip();
+    else this.skips.get(entry)?.();
   }
 
   answer(value: boolean | string): void {
@@ -71,19 +74,23 @@ export class RunningJob {
     const only = targets[0] as TargetRequest;
     const askPassphrase = async (keyPath: string): Promise<string> =>
       String(await this.ask({ kind: 'passphrase', keyPath }));
+    if ('bootTest' in job && job.bootTest) this.bootTest = this.newBootTest();
+    const whileOpen = this.bootTest?.whileOpen;
+    const proven = (outcomes: Outcome<Report>[]): Promise<Ending[]> =>
+      Promise.all(outcomes.map((outcome) => this.withBootTest(outcome, targets).then(endingOf)));
 
     switch (job.kind) {
       case 'create':
       case 'copy': {
         const { verify, sectorSize, seed } = job;
         const size = job.size === undefined ? undefined : parseSize(job.size);
-        const options = { ...this.erasing(job), verify, size, sectorSize, seed, askPassphrase };
-        if (job.kind === 'copy') return withProofs(await copyStick(requestFor(job.original), targets, options));
-        return withProofs(await createStick(loaded(job.draft), targets, options));
+        const options = { ...this.erasing(job), verify, size, sectorSize, seed, askPassphrase, whileOpen };
+        if (job.kind === 'copy') return proven(await copyStick(requestFor(job.original), targets, options));
+        return proven(await createStick(loaded(job.draft), targets, options));
       }
       case 'flash': {
         const { verify, sha256 } = job;
-        return withProofs(await flashImage(job.image, targets, { ...this.erasing(job), verify, sha256 }));
+        return proven(await flashImage(job.image, targets, { ...this.erasing(job), verify, sha256, whileOpen }));
       }
       case 'test':
         return withChecks(await testDrives(targets, { ...this.erasing(job), full: job.full }), checksOfTest);
@@ -94,30 +101,42 @@ export class RunningJob {
       case 'update':
       case 'accept': {
         const request = job.kind === 'update' ? { recipe: loaded(job.draft) } : { accept: job.paths };
-        return withEditProofs(await updateSticks(request, targets, { ...this.editing(job), askPassphrase }));
+        const outcomes = await updateSticks(request, targets, { ...this.editing(job), askPassphrase, whileOpen });
+        return withWarnings(await proven(outcomes.map(withReportAlone)), outcomes);
       }
-      case 'repair':
-        return withEditProofs(await repairSticks(targets, { ...this.editing(job), from: job.from, askPassphrase }));
+      case 'repair': {
+        const outcomes = await repairSticks(targets, { ...this.editing(job), from: job.from, askPassphrase });
+        return withWarnings(await proven(outcomes.map(withReportAlone)), outcomes);
+      }
       case 'verify': {
         const { entry, timeLimit } = job.boot ?? {};
         const boot = job.boot && { boot: true, entry, timeLimit, ...(await bootOptions(job.boot)) };
         const options = { ...this.watching({}), ...boot, onBoot: this.showBoot, livePictures: true };
-        const written = job.after === undefined ? undefined : keptReport(job.after);
-        const report =
-          written?.target === only.path
-            ? await bootWrittenStick(only, written, options)
-            : await verifyStick(only, { ...options, against: job.against, askPassphrase });
-        return withProofs([{ target: only.path, ok: report.ok, result: report }]);
+        const report = await verifyStick(only, { ...options, against: job.against, askPassphrase });
+        return proven([{ target: only.path, ok: report.ok, result: report }]);
       }
       case 'check': {
         const { against, boot } = job;
         const options = { ...this.watching({}), against, boot, askPassphrase, sharedBoots };
-        return withProofs(await verifySticks(targets, options));
+        return proven(await verifySticks(targets, options));
       }
       case 'try':
         await tryStick(only, { ...this.watching({}), ...(await bootOptions(job.machine)) });
         return [{ target: only.path, ok: true }];
     }
+  }
+
+  private newBootTest(): BootTest {
+    const onBegin = async (written: Report): Promise<void> => {
+      const { result } = await endingOf({ target: written.target, ok: true, result: written });
+      if (result?.proof) this.emit({ type: 'written', proof: result.proof });
+    };
+    return new BootTest({ ...this.watching({}), onBegin, onBoot: this.showBoot, livePictures: true });
+  }
+
+  private async withBootTest(outcome: Outcome<Report>, targets: TargetRequest[]): Promise<Outcome<Report>> {
+    const request = targets.find(({ path }) => path === outcome.target);
+    return this.bootTest && request ? this.bootTest.finish(outcome, request) : outcome;
   }
 
   private readonly showBoot = ({ skip, picture, ...boot }: LiveBoot): void => {
@@ -170,17 +189,15 @@ export class RunningJob {
   }
 }
 
-function withProofs(outcomes: Outcome<Report>[]): Promise<Ending[]> {
-  return Promise.all(outcomes.map(endingOf));
+function withReportAlone(outcome: Outcome<UpdateResult>): Outcome<Report> {
+  return { ...outcome, result: outcome.result?.report };
 }
 
-function withEditProofs(outcomes: Outcome<UpdateResult>[]): Promise<Ending[]> {
-  return Promise.all(
-    outcomes.map(async ({ result, ...outcome }) => {
-      const ending = await endingOf({ ...outcome, result: result?.report });
-      return { ...ending, result: ending.result && { ...ending.result, warnings: result?.warnings } };
-    }),
-  );
+function withWarnings(endings: Ending[], outcomes: Outcome<UpdateResult>[]): Ending[] {
+  return endings.map((ending, index) => {
+    const warnings = outcomes[index]?.result?.warnings;
+    return { ...ending, result: ending.result && { ...ending.result, warnings } };
+  });
 }
 
 function withChecks<Result>(outcomes: Outcome<Result>[], checksOf: (result: Result) => Check[]): Ending[] {

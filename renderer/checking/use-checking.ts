@@ -7,8 +7,8 @@ import { type CheckingScreen, getState, setState, useStore } from '../state/stor
 import { driveTarget, type ShownTarget } from '../state/target';
 import { keyOf } from './stick-table';
 
-export function startChecking({ boot }: { boot: boolean }): Promise<boolean> {
-  return leaveFor({ name: 'checking', sticks: [], isAutomatic: true, boot });
+export function startChecking(): Promise<boolean> {
+  return leaveFor({ name: 'checking', sticks: [], isAutomatic: true, boot: false });
 }
 
 /** Internal and very large disks are never among "all". */

@@ -53,7 +53,7 @@ export function ChooseStick({ purpose }: { purpose: 'open' | 'verify' }): ReactN
       }
       buttons={
         purpose === 'verify' && (
-          <Button look={stickCount > 1 ? 'primary' : 'plain'} onPress={() => startChecking({ boot: false })}>
+          <Button look={stickCount > 1 ? 'primary' : 'plain'} onPress={startChecking}>
             {stickCount > 1 ? `Check all ${stickCount}` : 'Check many sticks'}
           </Button>
         )

@@ -4,7 +4,7 @@ import { DEFAULTS } from '../../core/recipe/schema';
 import type { OptIns } from '../../electron/contract';
 import { SpaceBar } from '../editor/space-bar';
 import { usePreview } from '../editor/use-preview';
-import { MissingEmulator, useEmulator } from '../proof/boot-test';
+import { MissingEmulator, useLackOfEmulator } from '../proof/boot-test';
 import { startMenuWith } from '../state/dropped';
 import { write } from '../state/jobs';
 import { goHome } from '../state/opening';
@@ -30,12 +30,13 @@ export function ChooseTargets({ screen }: { screen: TargetsScreen }): ReactNode 
   const draft = image ? undefined : document?.draft;
   const outlook = usePreview(draft);
   const { facts, refusal } = useImageFacts(image);
-  const emulator = useEmulator(outlook?.entries);
+  const lack = useLackOfEmulator(outlook?.entries);
   const [files, setFiles] = useState<string[]>([]);
   const [options, setOptions] = useWriteOptions();
 
   const start = (targets: ShownTarget[], optIns: OptIns): void => {
-    const common = { targets: targets.map(({ place }) => place), verify: options.verify, ...optIns };
+    const { verify, bootTest } = options;
+    const common = { targets: targets.map(({ place }) => place), verify, bootTest, ...optIns };
     const hasDrive = targets.some(({ drive }) => drive);
     const geometry = !hasDrive && { size: options.size.trim() || undefined, sectorSize: options.sectorSize };
     const layout = { ...geometry, seed: options.seed || undefined };
@@ -140,7 +141,7 @@ export function ChooseTargets({ screen }: { screen: TargetsScreen }): ReactNode 
         {fitted && fit?.space && (
           <SpaceBar title={smallest ? `Space on ${smallest.name}` : 'Space in the image'} space={fit.space} />
         )}
-        {emulator.lack && options.verify && options.bootTest && <MissingEmulator lack={emulator.lack} />}
+        {lack && options.verify && options.bootTest && <MissingEmulator lack={lack} />}
         <MoreOptions
           options={options}
           onChange={setOptions}

@@ -79,7 +79,7 @@ export function useDriveChoice(
     <>
       {sticks.length > 1 && (
         <div className="buttons">
-          <Button look="quiet" onPress={() => setTicked(areAllTicked ? [] : sticks.map(({ identity }) => identity))}>
+          <Button onPress={() => setTicked(areAllTicked ? [] : sticks.map(({ identity }) => identity))}>
             {areAllTicked ? 'Select none' : `Select all ${sticks.length}`}
           </Button>
         </div>

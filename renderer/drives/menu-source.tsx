@@ -8,7 +8,7 @@ import { keyOf } from '../state/document';
 import { entryAt, removeEntry } from '../state/edits';
 import { Button } from '../ui/button';
 import { Notice } from '../ui/notice';
-import { WaysOut } from '../ui/ways-out';
+import { FindingNotice, WaysOut } from '../ui/ways-out';
 import { counted } from '../ui/words';
 
 const MOST_SHOWN = 5;
@@ -39,10 +39,8 @@ export function MenuSource({ recipe, outlook }: { recipe: Recipe; outlook: Outlo
       {outlook?.problems.map((problem) => (
         <Obstacle key={problem.key + problem.message} problem={problem} recipe={outlook.recipe} />
       ))}
-      {warnings?.map(({ key, message }) => (
-        <Notice key={key + message} tone="warn">
-          {message}
-        </Notice>
+      {warnings?.map((warning) => (
+        <FindingNotice key={warning.key + warning.message} tone="warn" finding={warning} />
       ))}
     </>
   );

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { messageOf } from '../../core/base/errors';
 import { parseSize } from '../../core/base/sizes';
-import { bootsAfterWriting, setBootsAfterWriting } from '../proof/boot-test';
+import { bootsAfterWriting, setBootsAfterWriting } from '../state/preferences';
 import { Details } from '../ui/details';
 import { Checkbox, Select, TextField } from '../ui/fields';
 import { digestHint } from '../ui/words';

@@ -12,6 +12,7 @@ import { Button, IconButton } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { Page } from '../ui/page';
 import { StatusIcon } from '../ui/status';
+import { FindingNotice } from '../ui/ways-out';
 import { counted } from '../ui/words';
 import { EmptyMenu } from './empty-menu';
 import { EntryForm } from './entry-form';
@@ -117,10 +118,8 @@ function GeneralFindings({ outlook }: { outlook: Outlook }): ReactNode {
   return (['problems', 'warnings'] as const).map((kind) =>
     outlook[kind]
       .filter(({ key }) => selectionFor(key, outlook) === undefined)
-      .map(({ message }) => (
-        <Notice key={message} tone={kind === 'problems' ? 'fail' : 'warn'}>
-          {message}
-        </Notice>
+      .map((finding) => (
+        <FindingNotice key={finding.message} tone={kind === 'problems' ? 'fail' : 'warn'} finding={finding} />
       )),
   );
 }

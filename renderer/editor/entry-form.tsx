@@ -7,8 +7,8 @@ import { addEntry, changeEntry, changeRecipe, moveEntry, removeEntry } from '../
 import { IconButton } from '../ui/button';
 import { Details } from '../ui/details';
 import { Checkbox, Select, TextField, type TextFieldProps } from '../ui/fields';
-import { Notice } from '../ui/notice';
 import { PathField } from '../ui/path-field';
+import { FindingNotice } from '../ui/ways-out';
 import { ARCHITECTURE_NAMES } from '../ui/words';
 import { lookupIn, prefixOf, shownTitle } from './findings';
 import { IsoFields } from './iso-fields';
@@ -17,11 +17,12 @@ import { KeptIso } from './kept-iso';
 import { type EntryKind, KINDS, kindsOf } from './kinds';
 import { startsOwnMenu } from './own-menu-field';
 import { PathList } from './path-list';
+import { PersistenceFields } from './persistence-fields';
 import type { Outlook } from './use-preview';
 
 type TextKey = 'title' | 'version' | 'options' | 'devicetree' | 'volume' | 'sha256';
 
-const ISO_KEYS = ['ownMenu', 'menu', 'sha256', 'persistence', 'windows', 'files'] as const;
+const ISO_KEYS = ['ownMenu', 'menu', 'sha256', 'windows', 'files'] as const;
 const ADVANCED_KEYS = ['id', 'version', 'architecture', 'devicetree', 'volume', 'sign', ''];
 
 interface EntryFormProps {
@@ -49,6 +50,7 @@ export function EntryForm({ entry, recipe, outlook }: EntryFormProps): ReactNode
   const shows = (key: keyof RecipeEntry, ...belongs: EntryKind[]): boolean =>
     entry[key] !== undefined || belongs.some((kind) => kinds.includes(kind));
   const takesOptions = offer?.kind !== 'windows' && !startsOwnMenu(entry, offer);
+  const mayPersist = !startsOwnMenu(entry, offer) || entry.persistence !== undefined;
   const keptIso = entry.iso?.startsWith(`${STICK_PREFIX}/partitions/`) ? offer : undefined;
   const typedKinds = kinds.filter((kind) => !(keptIso && kind === 'iso'));
   // Kernels often share a title, and differ only in this.
@@ -83,10 +85,8 @@ export function EntryForm({ entry, recipe, outlook }: EntryFormProps): ReactNode
       </div>
       {outlook?.warnings
         .filter(({ key }) => key === prefix || key.startsWith(`${prefix}.`))
-        .map(({ message }) => (
-          <Notice key={message} tone="warn">
-            {message}
-          </Notice>
+        .map((warning) => (
+          <FindingNotice key={warning.message} tone="warn" finding={warning} />
         ))}
       {forecast && <ForecastNote forecast={forecast} />}
 
@@ -114,6 +114,7 @@ export function EntryForm({ entry, recipe, outlook }: EntryFormProps): ReactNode
           problem={(place) => problem(`initrd[${place}]`) ?? (place === 0 ? problem('initrd') : undefined)}
         />
       )}
+      {mayPersist && <PersistenceFields entry={entry} offer={offer} problem={problem} />}
       {(takesOptions || entry.options) && (
         <TextField
           label="Options"

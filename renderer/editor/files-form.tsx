@@ -31,7 +31,7 @@ export function FilesForm({ recipe, outlook }: { recipe: Recipe; outlook: Outloo
         <PathList
           label="File-system drivers"
           itemName="driver"
-          hint="EFI drivers that the loader starts first, for entries on a volume that is not FAT."
+          hint="EFI drivers that the boot menu starts first, for entries on a volume that is not FAT."
           paths={drivers}
           onChange={(paths, field) => changeRecipe({ drivers: paths.length > 0 ? paths : undefined }, field)}
           problem={(index) => problem(`drivers[${index}]`)}

@@ -9,8 +9,7 @@ import { Checkbox, TextField } from '../ui/fields';
 import { counted, digestHint } from '../ui/words';
 import type { Lookup } from './findings';
 import { shownOptions, typedOptions } from './iso-options';
-import { OwnMenuField, startsOwnMenu } from './own-menu-field';
-import { PersistenceFields } from './persistence-fields';
+import { OwnMenuField } from './own-menu-field';
 import { WindowsFields } from './windows-fields';
 
 type TickedItem = NonNullable<RecipeEntry['menu']>[number];
@@ -26,11 +25,9 @@ export function IsoFields({ entry, recipe, offer, problem }: IsoFieldsProps): Re
   const { iso = '', sha256 = '' } = entry;
   const isOnStick = iso.startsWith(STICK_PREFIX);
   const isAlone = recipe.entries.length === 1;
-  const mayPersist = !startsOwnMenu(entry, offer) || entry.persistence !== undefined;
   return (
     <>
       <OwnMenuField entry={entry} offer={offer} problem={problem} />
-      {mayPersist && <PersistenceFields entry={entry} offer={offer} problem={problem} />}
       <WindowsFields entry={entry} offer={offer} problem={problem} />
       <MenuItems entry={entry} offer={offer} problem={problem} />
       {(!isOnStick || sha256) && (

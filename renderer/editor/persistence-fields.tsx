@@ -25,7 +25,7 @@ export function PersistenceFields({ entry, offer, problem }: PersistenceFieldsPr
         label="Keep changes between boots"
         hint={
           isOffered
-            ? 'Persistence: files and settings go to a store on the stick. The menu also offers a start without it.'
+            ? 'Persistence: your files and settings stay on the stick. The menu also offers a fresh start.'
             : 'Persistence is not offered for this system.'
         }
         value={isOn}
@@ -34,9 +34,9 @@ export function PersistenceFields({ entry, offer, problem }: PersistenceFieldsPr
       />
       {isOn && (
         <TextField
-          label="Size of the store"
+          label="Room for the changes"
           value={String(persistence)}
-          hint="It cannot be changed later without emptying the store."
+          hint="To change this later is to lose what has been kept."
           onChange={(value) => changeEntry(entry, { persistence: value }, 'persistence')}
           problem={problem('persistence')}
         />

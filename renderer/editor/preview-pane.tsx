@@ -75,7 +75,9 @@ export function PreviewPane({ document, outlook }: { document: Document; outlook
           {!outlook?.config.length && <p className="hint">There is no config to show.</p>}
         </TabPanel>
       </Tabs>
-      {outlook?.space && <SpaceBar title={stick ? 'Space on the stick' : 'Space needed'} space={outlook.space} />}
+      {outlook?.space && (
+        <SpaceBar title={stick ? 'Space on the stick' : 'Space, with room to spare'} space={outlook.space} />
+      )}
     </section>
   );
 }

@@ -60,8 +60,8 @@ export function SettingsForm({ recipe, outlook }: { recipe: Recipe; outlook: Out
         onChange={(isOn) => changeRecipe({ editor: isOn ? undefined : false })}
       />
       <Checkbox
-        label="Keep receipts"
-        hint="Each machine notes on the stick that it booted, which is the hardware proof."
+        label="Record the machines that boot it"
+        hint="Each leaves a receipt on the stick: the proof that it has booted there."
         value={recipe.receipts ?? DEFAULTS.receipts}
         onChange={(isOn) => changeRecipe({ receipts: isOn ? undefined : false })}
       />

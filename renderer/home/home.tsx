@@ -4,7 +4,7 @@ import type { Command, Recent } from '../../electron/contract';
 import { runCommand } from '../state/commands';
 import { openRecipe, openStick } from '../state/opening';
 import { fileName, imageTarget } from '../state/target';
-import { AppNotice } from '../ui/notice';
+import { AppNotice } from '../ui/app-notice';
 
 const WAYS_IN: { command: Command; Icon: LucideIcon; title: string; text: string }[] = [
   { command: 'new', Icon: Plus, title: 'Make a new stick', text: 'Build its boot menu by hand' },
@@ -14,7 +14,7 @@ const WAYS_IN: { command: Command; Icon: LucideIcon; title: string; text: string
 
 const MORE: [Command, string][] = [
   ['example', 'Try the example'],
-  ['open-recipe', 'Open a recipe'],
+  ['open-recipe', 'Open a saved recipe'],
   ['flash', 'Flash an image as it is'],
   ['tools', 'Test or restore a drive'],
 ];

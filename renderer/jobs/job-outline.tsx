@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Phase } from '../../core/base/progress';
 import type { Job } from '../../electron/contract';
-import { bootsAfterWriting } from '../proof/boot-test';
 import type { JobRun } from '../state/store';
 import { fileName } from '../state/target';
 import { StatusIcon } from '../ui/status';
@@ -27,17 +26,18 @@ export function contentsOfJob(job: Job): string | undefined {
 
 /** Names what is being written, and the phases that are past and to come. */
 export function JobOutline({ run }: { run: JobRun }): ReactNode {
-  const { job, targets, progress, endings } = run;
+  const { job, targets, progress, endings, inBootTest } = run;
   if (job.kind !== 'create' && job.kind !== 'flash') return null;
   const isPlanned: Partial<Record<Phase, boolean>> = {
     writing: true,
     verifying: job.verify,
-    booting: job.verify && targets.length === 1 && bootsAfterWriting(),
+    booting: job.verify && job.bootTest,
   };
   const phases = PHASES.filter(({ phase }) => isPlanned[phase]);
-  const running = targets.map(({ place }) => place.path).filter((path) => !endings[path]);
+  const running = targets.map(({ place }) => place.path).filter((path) => !endings[path] && !inBootTest.includes(path));
   const isReading = running.length > 0 && running.every((path) => progress[path]?.phase === 'verifying');
-  const current = isReading ? 1 : 0;
+  const isBooting = running.length === 0 && inBootTest.length > 0;
+  const current = isBooting ? 2 : isReading ? 1 : 0;
 
   return (
     <section className="stack compact" aria-label="Phases">

@@ -3,17 +3,18 @@ import type { ReactNode } from 'react';
 import { colourOf } from '../../core/base/verdict';
 import type { Ending, Job } from '../../electron/contract';
 import { EjectAll, SaveOverview } from '../checking/joint-actions';
-import { startChecking } from '../checking/use-checking';
 import { WrittenTable } from '../checking/written-table';
 import { TargetSummary } from '../drives/target-summary';
+import { BootList } from '../proof/boot-list';
 import { CheckList } from '../proof/check-list';
-import { cancel, eject } from '../state/jobs';
+import { cancel, eject, skipBootTest } from '../state/jobs';
 import { goHome } from '../state/opening';
 import { getState, go, type JobRun, type ResultsScreen } from '../state/store';
 import { fileName, nameOf, type ShownTarget } from '../state/target';
 import { Button } from '../ui/button';
 import { Notice } from '../ui/notice';
 import { Page } from '../ui/page';
+import { FindingNotice } from '../ui/ways-out';
 import { JobOutline } from './job-outline';
 import { ProgressLine } from './progress-line';
 
@@ -33,13 +34,14 @@ const TITLES: Record<Job['kind'], string> = {
 
 /** A job while it runs, and with `results` when it has ended. */
 export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScreen }): ReactNode {
-  const { job, targets, progress, endings, cancelled } = run;
+  const { job, targets, progress, endings, cancelled, inBootTest } = run;
   const ended = Object.values(endings);
   const good = ended.filter(({ ok }) => ok).length;
   const isTool = job.kind === 'test' || job.kind === 'restore';
   if (results && !isTool && targets.length > 1) return <SeveralWritten results={results} />;
   // Downloads are checked before any target is touched, under their own paths.
   const sources = Object.values(progress).filter(({ target }) => !targets.some(({ place }) => place.path === target));
+  const isWorking = targets.some(({ place }) => !endings[place.path] && !inBootTest.includes(place.path));
   const checking = sources.find(({ done, total }) => done < total);
 
   return (
@@ -57,7 +59,10 @@ export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScre
       }
       buttons={
         !results ? (
-          targets.length > 1 && <Button onPress={() => cancel()}>Cancel all</Button>
+          <>
+            {inBootTest.length > 0 && <Button onPress={skipBootTest}>Skip the boot test</Button>}
+            {isWorking && targets.length > 1 && <Button onPress={() => cancel()}>Cancel all</Button>}
+          </>
         ) : good === ended.length ? (
           <Button look="primary" onPress={goHome}>
             Done
@@ -76,14 +81,22 @@ export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScre
             <ProgressLine progress={checking} title={`Checking ${fileName(checking.target)}`} />
           </div>
         )}
+        {!results && run.boots.length > 0 && (
+          <section className="card stack" aria-label="Boot test">
+            <p className="hint">The sticks hold the same, so one is booted for all.</p>
+            <BootList rows={run.boots} />
+          </section>
+        )}
         {targets.map((target) => {
           const { path } = target.place;
           const ending = endings[path];
+          const isWritten = !results && inBootTest.includes(path);
+          const isAtWork = !ending && !isWritten;
           return (
             <section key={path} className="card stack" aria-label={`${nameOf(target)}, ${path}`}>
               <div className="card-row">
                 <TargetSummary target={target} />
-                {!ending && (
+                {isAtWork && (
                   <Button isPending={cancelled.includes(path)} onPress={() => cancel(path)}>
                     Cancel
                   </Button>
@@ -91,9 +104,9 @@ export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScre
                 {results && ending && <Actions target={target} ending={ending} results={results} />}
               </div>
               <div role="status" className="stack compact">
-                {ending && <Result ending={ending} />}
+                {isWritten ? <Notice tone="info">Written and read back.</Notice> : ending && <Result ending={ending} />}
               </div>
-              {!ending && <ProgressLine progress={progress[path]} />}
+              {isAtWork && <ProgressLine progress={progress[path]} />}
             </section>
           );
         })}
@@ -103,11 +116,9 @@ export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScre
 }
 
 function SeveralWritten({ results }: { results: ResultsScreen }): ReactNode {
-  const { job, targets, endings } = results.run;
+  const { targets, endings } = results.run;
   const ended = Object.values(endings);
   const good = targets.filter(({ place }) => endings[place.path]?.ok);
-  // Only sticks that Bootproof has made can be checked with nothing to compare them to.
-  const canBoot = job.kind !== 'flash' && good.some(({ drive }) => drive);
   return (
     <Page
       name="results"
@@ -117,7 +128,6 @@ function SeveralWritten({ results }: { results: ResultsScreen }): ReactNode {
       status={<SaveOverview endings={ended} />}
       buttons={
         <>
-          {canBoot && <Button onPress={() => startChecking({ boot: true })}>Boot them in the emulator</Button>}
           <EjectAll targets={good} />
           <Button look="primary" onPress={goHome}>
             Done
@@ -156,8 +166,9 @@ function Actions({
   );
 }
 
-function Result({ ending: { ok, error, cancelled, result } }: { ending: Ending }): ReactNode {
-  if (error) return <Notice tone={cancelled ? 'warn' : 'fail'}>{error}</Notice>;
+function Result({ ending }: { ending: Ending }): ReactNode {
+  const { ok, error, cancelled, result } = ending;
+  if (error) return <FindingNotice tone={cancelled ? 'warn' : 'fail'} finding={{ ...ending, message: error }} />;
   if (result?.checks) return <CheckList checks={result.checks} />;
   const report = result?.proof?.report;
   if (!report) return <Notice tone={ok ? 'info' : 'fail'}>{ok ? 'Finished.' : 'It failed its check.'}</Notice>;

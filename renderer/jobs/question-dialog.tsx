@@ -3,6 +3,7 @@ import { type ReactNode, useState } from 'react';
 import { formatSize } from '../../core/base/sizes';
 import type { Question } from '../../electron/contract';
 import { TargetSummary } from '../drives/target-summary';
+import { FORECAST_TONES } from '../proof/forecast';
 import { answer } from '../state/jobs';
 import { useStore } from '../state/store';
 import { driveTarget, fileName, imageTarget } from '../state/target';
@@ -60,9 +61,9 @@ function Erase({ question }: QuestionProps<'erase'>): ReactNode {
       buttons={buttons(!erases ? 'Write' : contents ? 'Erase and write' : 'Erase', erases)}
     >
       {warningsOf(question)}
-      {question.forecast.map((line) => (
-        <Notice key={line} tone="info">
-          {line}
+      {question.forecast.map(({ outcome, message }) => (
+        <Notice key={outcome} tone={FORECAST_TONES[outcome]}>
+          {message}
         </Notice>
       ))}
       {contents && (

@@ -6,7 +6,7 @@ import { Button } from '../ui/button';
 import { StatusIcon } from '../ui/status';
 import { ARCHITECTURE_NAMES } from '../ui/words';
 
-const TONES = { boots: 'pass', 'boots-after-enrolment': 'info', refused: 'warn' } as const;
+export const FORECAST_TONES = { boots: 'pass', 'boots-after-enrolment': 'info', refused: 'warn' } as const;
 
 function Verdict({ subject, forecast: { headline, message } }: { subject: string; forecast: Forecast }): ReactNode {
   return (
@@ -23,7 +23,7 @@ export function ForecastList(props: { forecasts: Forecast[]; entries: { id: stri
   const nameOf = ({ subject, id, menu }: Forecast): string => {
     if (subject === 'entry') return props.entries.find((entry) => entry.id === id)?.title ?? id;
     const machine = id.replace('shim-', '');
-    const second = menu === 'signed' ? 'GRUB' : 'Loader';
+    const second = menu === 'signed' ? 'GRUB' : 'Boot menu';
     return `${machine === id ? second : 'Shim'} for ${isArchitecture(machine) ? ARCHITECTURE_NAMES[machine] : machine}`;
   };
 
@@ -34,7 +34,7 @@ export function ForecastList(props: { forecasts: Forecast[]; entries: { id: stri
         const levels = sbat.map(({ component, generation }) => `${component} ${generation}`).join(', ');
         return (
           <li key={`${subject} ${id}`}>
-            <StatusIcon tone={TONES[outcome]} size={16} />
+            <StatusIcon tone={FORECAST_TONES[outcome]} size={16} />
             <span className="lines">
               <Verdict subject={nameOf(forecast)} forecast={forecast} />
               {levels && forecast.signed && <span className="hint">SBAT: {levels}</span>}
@@ -52,13 +52,15 @@ const NOTES = {
   refused: 'Needs Secure Boot off. Most PCs have it on.',
 };
 
+const OWN_KEYS_NOTE = 'With Secure Boot on, it starts only where the firmware trusts your key.';
+
 /** One line for an entry's form. The reasons are under Secure Boot. */
 export function ForecastNote({ forecast }: { forecast: Forecast }): ReactNode {
   return (
-    <div className={`forecast-note ${TONES[forecast.outcome]}`}>
-      <StatusIcon tone={TONES[forecast.outcome]} size={16} />
+    <div className={`forecast-note ${FORECAST_TONES[forecast.outcome]}`}>
+      <StatusIcon tone={FORECAST_TONES[forecast.outcome]} size={16} />
       <span className="lines" title={forecast.message}>
-        {NOTES[forecast.outcome]}
+        {forecast.ownKeys ? OWN_KEYS_NOTE : NOTES[forecast.outcome]}
       </span>
       <Button look="quiet" aria-label="Set up Secure Boot" onPress={() => select('secure-boot')}>
         Set up

@@ -52,13 +52,16 @@ export function HardwareGuide({
 const STANDINGS = {
   boots: { tone: 'pass', badge: 'Can stay on' },
   'boots-after-enrolment': { tone: 'info', badge: 'Needs your key' },
+  'own-keys': { tone: 'info', badge: 'Needs your key' },
   refused: { tone: 'warn', badge: 'Must be off' },
 } as const;
 
 /** A program that the stick has a second way to start may be refused, so only the entries count. */
-function worstOutcome(forecasts: Forecast[]): Forecast['outcome'] {
-  const outcomes = forecasts.filter(({ subject }) => subject === 'entry').map(({ outcome }) => outcome);
+function worstStanding(forecasts: Forecast[]): keyof typeof STANDINGS {
+  const ofEntries = forecasts.filter(({ subject }) => subject === 'entry');
+  const outcomes = ofEntries.map(({ outcome, ownKeys }) => (ownKeys ? 'own-keys' : outcome));
   if (outcomes.length === 0 || outcomes.includes('refused')) return 'refused';
+  if (outcomes.includes('own-keys')) return 'own-keys';
   return outcomes.includes('boots-after-enrolment') ? 'boots-after-enrolment' : 'boots';
 }
 
@@ -68,9 +71,9 @@ export function SecureBootCard({ report: { secureBoot, entries } }: { report: Re
   const { outcome, signatureValid } = loader;
   const hasSignedMenu = secureBoot.some(({ menu }) => menu === 'signed');
   const needsEnrolment = secureBoot.some((forecast) => forecast.outcome === 'boots-after-enrolment');
-  const { tone, badge } = STANDINGS[worstOutcome(secureBoot)];
+  const { tone, badge } = STANDINGS[worstStanding(secureBoot)];
   const advice = {
-    boots: `The ${hasSignedMenu ? 'signed menu' : 'loader'} starts on a PC with Secure Boot on.`,
+    boots: `The ${hasSignedMenu ? 'signed menu' : 'boot menu'} starts on a PC with Secure Boot on.`,
     'boots-after-enrolment': 'A PC with Secure Boot on starts this stick once its key is enrolled there.',
     refused: signatureValid
       ? loader.message
@@ -87,7 +90,7 @@ export function SecureBootCard({ report: { secureBoot, entries } }: { report: Re
         <span className={`badge ${tone}`}>{badge}</span>
       </div>
       {needsEnrolment && <EnrolmentButton hasSignedMenu={hasSignedMenu} />}
-      <Details summary="The loader and each entry">
+      <Details summary="The boot menu and each entry">
         <ForecastList forecasts={secureBoot} entries={entries} />
       </Details>
     </section>

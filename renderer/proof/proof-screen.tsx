@@ -18,7 +18,7 @@ import { Page } from '../ui/page';
 import { StatusIcon, type Tone } from '../ui/status';
 import { counted } from '../ui/words';
 import { BootList, rowsOf } from './boot-list';
-import { MissingEmulator } from './boot-test';
+import { MissingEmulator, useLackOfEmulator } from './boot-test';
 import { CheckList } from './check-list';
 import { EmulatorControls } from './emulator-controls';
 import { HardwareGuide, SecureBootCard } from './hardware-guide';
@@ -31,12 +31,13 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
   const { target, proof, from, written } = screen;
   const run = useStore((state) => state.run);
   const hasDocument = useStore(({ document }) => document !== undefined);
-  const { isAway, newcomers, emulator, verify, compareWith, tryByHand } = useProof(screen);
+  const { isAway, newcomers, verify, compareWith, tryByHand } = useProof(screen);
+  const lack = useLackOfEmulator(proof?.report.entries);
   // A verdict belongs to one stick, and goes when the stick does.
   const report = isAway ? undefined : proof?.report;
   const checksOf = (level: Level): Check[] => report?.checks.filter((check) => levelOf(check) === level) ?? [];
 
-  const isBootTest = run?.job.kind === 'verify' && run.job.after !== undefined;
+  const isBootTest = run !== undefined && run.inBootTest.length > 0;
   const isBooting = isBootTest || run?.job.kind === 'try' || run?.progress[target.place.path]?.phase === 'booting';
   const isReading = run !== undefined && !isBooting;
   const toneOf = (level: Level, isRunning = false): Tone => (isRunning ? 'busy' : (report?.levels[level] ?? 'skipped'));
@@ -130,10 +131,12 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
 
           <LevelCard level="emulatedBoot" tone={toneOf('emulatedBoot', isBooting)}>
             {isBooting && <Running run={run as JobRun} />}
-            <BootList rows={run?.job.kind === 'verify' ? run.boots : proof && !isAway ? rowsOf(proof) : []} />
+            <BootList
+              rows={isBootTest || run?.job.kind === 'verify' ? run.boots : proof && !isAway ? rowsOf(proof) : []}
+            />
             {!isBooting && <CheckList checks={checksOf('emulatedBoot').filter(isWorthShowing)} />}
-            {emulator.lack && <MissingEmulator lack={emulator.lack} />}
-            {report && !emulator.lack && !isBootTest && (
+            {lack && <MissingEmulator lack={lack} />}
+            {report && !lack && !isBootTest && (
               <EmulatorControls report={report} isBusy={!!run} onBoot={verify} onTry={tryByHand} />
             )}
           </LevelCard>
@@ -162,7 +165,7 @@ function isWorthShowing({ id, status }: Check): boolean {
 
 function Running({ run }: { run: JobRun }): ReactNode {
   const isByHand = run.job.kind === 'try';
-  const isBootTest = run.job.kind === 'verify' && run.job.after !== undefined;
+  const isBootTest = run.inBootTest.length > 0;
   const title = isByHand ? 'The emulator is open' : isBootTest ? 'Booting' : undefined;
   return (
     <div className="card-row">
@@ -192,7 +195,7 @@ interface Headline {
 const UNPLUGGED: Headline = { tone: 'skipped', text: 'The stick has been unplugged' };
 
 function verdictOf(report: Report | undefined, run: JobRun | undefined, isUnknown: boolean): Headline {
-  if (run?.job.kind === 'verify' && run.job.after !== undefined) {
+  if (run && run.inBootTest.length > 0) {
     return { tone: 'busy', text: 'Written and read back. Testing that it boots…' };
   }
   if (run?.job.kind === 'verify') return { tone: 'busy', text: 'Verifying…' };

@@ -1,17 +1,15 @@
 import { useEffect, useRef, useState } from 'react';
-import type { BootRequest, Drive, MachineOptions, Proof } from '../../electron/contract';
+import type { BootRequest, Drive, MachineOptions } from '../../electron/contract';
 import { useDrives } from '../drives/use-drives';
 import { runJob } from '../state/jobs';
 import { getState, type ProofScreen, setState, useStore } from '../state/store';
 import { driveTarget, type ShownTarget } from '../state/target';
-import { bootsAfterWriting, type Emulator, useEmulator } from './boot-test';
 
 export interface Proving {
   /** The drive has been unplugged, and is awaited. */
   isAway: boolean;
   /** Other drives that have been plugged in since. */
   newcomers: ShownTarget[];
-  emulator: Emulator;
   /** Without `boot`, it repeats the last emulated boot if there was one. */
   verify(boot?: BootRequest): Promise<void>;
   compareWith(image: string): void;
@@ -23,11 +21,10 @@ export function useProof(screen: ProofScreen): Proving {
   const { target, proof } = screen;
   const [lastBoot, setLastBoot] = useState<BootRequest>();
   const isBusy = useStore(({ run }) => run !== undefined);
-  const emulator = useEmulator(proof?.report.entries);
+  const isBootTest = useStore(({ run }) => run !== undefined && run.inBootTest.length > 0);
 
-  const verify = async (boot = lastBoot, after?: Proof): Promise<void> => {
-    const request = { boot, after: after?.id, against: screen.against };
-    const run = await runJob({ kind: 'verify', targets: [target.place], ...request }, [target]);
+  const verify = async (boot = lastBoot): Promise<void> => {
+    const run = await runJob({ kind: 'verify', targets: [target.place], boot, against: screen.against }, [target]);
     const fresh = run?.endings[target.place.path]?.result?.proof;
     const { notice } = getState();
     if (fresh) setLastBoot(boot);
@@ -36,7 +33,8 @@ export function useProof(screen: ProofScreen): Proving {
     if (fresh || isUnreadable) change({ proof: fresh });
   };
 
-  const { drives } = useDrives({}, target.drive !== undefined);
+  // The job still holds its drive, and would notice by itself if that went.
+  const { drives } = useDrives({}, target.drive !== undefined && !isBootTest);
   const { isAway, arrivals } = useAbsence(target, drives);
   const returned = arrivals.find(({ hardwareId }) => hardwareId === target.drive?.hardwareId);
 
@@ -47,17 +45,11 @@ export function useProof(screen: ProofScreen): Proving {
       change({ next: 'nothing' });
       void verify();
     }
-    if (screen.next === 'boot' && (emulator.isReady || emulator.lack)) {
-      change({ next: 'nothing' });
-      const hasReadBack = proof?.report.ok && proof.report.levels.readBack !== 'skipped';
-      if (emulator.isReady && hasReadBack && !isAway && bootsAfterWriting()) void verify({}, proof);
-    }
   });
 
   return {
     isAway,
     newcomers: arrivals.map(driveTarget),
-    emulator,
     verify: (boot) => verify(boot),
     compareWith: (against) => change({ against, next: 'verify' }),
     tryByHand: (machine) => void runJob({ kind: 'try', targets: [target.place], machine }, [target]),

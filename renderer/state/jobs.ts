@@ -1,5 +1,6 @@
-import type { AppEvent, BootRow, Job } from '../../electron/contract';
+import type { AppEvent, BootRow, Job, Proof } from '../../electron/contract';
 import { changeDocument } from './document';
+import { bootsAfterWriting } from './preferences';
 import { attempt, getState, go, type JobRun, setState, subscribe } from './store';
 import { nameOf, type ShownTarget } from './target';
 
@@ -9,7 +10,7 @@ const { bootproof } = window;
 export async function runJob(job: Job, targets: ShownTarget[]): Promise<JobRun | undefined> {
   if (getState().run) return undefined;
   setState({
-    run: { job, targets, hasBegun: false, progress: {}, endings: {}, cancelled: [], boots: [] },
+    run: { job, targets, hasBegun: false, progress: {}, endings: {}, cancelled: [], inBootTest: [], boots: [] },
     notice: undefined,
   });
   const endings = await attempt(() => bootproof.runJob(job));
@@ -26,22 +27,16 @@ export async function write(job: Job, targets: ShownTarget[]): Promise<void> {
   if (!run) return;
   const endings = Object.values(run.endings);
 
-  if (endings.some(({ ok }) => ok)) {
+  const isWritten = run.inBootTest.length > 0 || endings.some(({ ok }) => ok);
+  if (isWritten) {
     // The stick now holds the recipe, and can be opened as one. After an update the draft's paths are out of date.
     if (job.kind === 'create') changeDocument(({ draft }) => (draft.file ? {} : { kept: draft.recipe }));
     if (job.kind === 'update') setState({ document: undefined });
   }
-  const proof = endings.length === 1 && endings[0]?.ok ? endings[0].result?.proof : undefined;
+  const proof = endings.length === 1 && isWritten ? endings[0]?.result?.proof : undefined;
   if (!proof) return go({ name: 'results', run, from });
-  const isUntouched = endings[0]?.untouched;
-  go({
-    name: 'proof',
-    target: targets[0] as ShownTarget,
-    proof,
-    written: job.kind,
-    next: isUntouched ? 'nothing' : 'boot',
-  });
-  if (isUntouched) setState({ notice: { tone: 'info', text: 'There was nothing to change.' } });
+  go({ name: 'proof', target: targets[0] as ShownTarget, proof, written: job.kind, next: 'nothing' });
+  if (endings[0]?.untouched) setState({ notice: { tone: 'info', text: 'There was nothing to change.' } });
 }
 
 /** Repairs the stick whose proof is shown, or accepts an edit on it, and shows the proof that follows. */
@@ -59,7 +54,7 @@ export async function writeDocument(): Promise<void> {
   const { document } = getState();
   if (!document?.stick) return go({ name: 'targets' });
   const { draft, stick, optIns } = document;
-  await write({ kind: 'update', draft, targets: [stick.place], ...optIns }, [stick]);
+  await write({ kind: 'update', draft, targets: [stick.place], ...optIns, bootTest: bootsAfterWriting() }, [stick]);
 }
 
 export function cancel(path?: string): void {
@@ -91,6 +86,7 @@ export function follow(event: AppEvent): void {
   if (event.type === 'question') changeRun(() => ({ question: event.question }));
   if (event.type === 'ending')
     changeRun(({ endings }) => ({ endings: { ...endings, [event.ending.target]: event.ending } }));
+  if (event.type === 'written') beginBootTest(event.proof);
   if (event.type === 'boot') changeRun(({ boots }) => ({ boots: withBoot(boots, event.boot) }));
   if (event.type === 'progress') {
     changeRun(({ progress }) => ({
@@ -98,6 +94,22 @@ export function follow(event: AppEvent): void {
       progress: { ...progress, [event.progress.target]: event.progress },
     }));
   }
+}
+
+/** One stick's boot test is watched on its proof. That of several stays on the screen of the job. */
+function beginBootTest(proof: Proof): void {
+  const { run, screen } = getState();
+  if (!run) return;
+  const [target, ...others] = run.targets;
+  const isAlone = target !== undefined && others.length === 0;
+  setState({
+    run: { ...run, inBootTest: [...run.inBootTest, proof.report.target] },
+    screen: isAlone ? { name: 'proof', target, proof, written: run.job.kind, next: 'nothing' } : screen,
+  });
+}
+
+export function skipBootTest(): void {
+  void bootproof.skipBoot(undefined);
 }
 
 function withBoot(rows: BootRow[], news: BootRow): BootRow[] {

@@ -41,6 +41,8 @@ export interface JobRun {
   progress: Record<string, Progress>;
   endings: Record<string, Ending>;
   cancelled: string[];
+  /** The paths of the sticks that have been read back, and have gone on to their boot test. */
+  inBootTest: string[];
   /** The emulated boots, as they go. */
   boots: BootRow[];
 }
@@ -56,7 +58,7 @@ export interface ProofScreen {
   /** The image that the stick is meant to hold. Nothing else can show that another maker's stick is whole. */
   against?: string;
   /** What the screen does by itself. The default is to verify a stick that has no proof yet. */
-  next?: 'verify' | 'boot' | 'nothing';
+  next?: 'verify' | 'nothing';
 }
 
 /** Where to write the document, or else the `image` that is to be flashed. */

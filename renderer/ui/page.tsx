@@ -1,8 +1,8 @@
 import { ArrowLeft, Check } from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { useStore } from '../state/store';
+import { AppNotice } from './app-notice';
 import { Button } from './button';
-import { AppNotice } from './notice';
 
 const STEPS = ['Contents', 'Write', 'Proof'] as const;
 

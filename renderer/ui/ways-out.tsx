@@ -6,17 +6,22 @@ import type { RecipeEntry } from '../../core/recipe/schema';
 import { select } from '../state/document';
 import { changeEntry, changeRecipe, entryAt, removeEntry } from '../state/edits';
 import { locateMissing } from '../state/moved';
-import { flashInstead, startNew } from '../state/opening';
+import { flashInstead, leaveFor, startNew } from '../state/opening';
 import type { Document } from '../state/store';
 import { go, useStore } from '../state/store';
+import type { ShownTarget } from '../state/target';
 import { Button } from './button';
 import { CopyableCommand } from './copyable-command';
+import { Notice } from './notice';
+import type { Tone } from './status';
 
 /** What a finding is about. */
 interface FindingContext {
   values: Values;
   document?: Document;
   entry?: RecipeEntry;
+  /** The stick that is being edited or copied. */
+  stick?: ShownTarget;
 }
 
 const button = (label: string, onPress: () => unknown): ReactNode => <Button onPress={onPress}>{label}</Button>;
@@ -39,9 +44,12 @@ const CONTROLS: Record<WayOut, (context: FindingContext) => ReactNode> = {
     document && entry && button('Add it as a driver', () => asDriver(entry, document)),
   sign: ({ document }) => document && button('Set up signing', showSecureBoot),
   create: () => button('Make a new stick', startNew),
-  // These need a stick, and one button serves all of its checks: see proof/remedies.tsx.
-  repair: () => null,
+  // The proof has the buttons that do these, beside the files that they are for: see proof/remedies.tsx.
+  repair: ({ stick }) => stick && button('Verify and repair it…', () => leaveFor({ name: 'proof', target: stick })),
   accept: () => null,
+  'test-drive': () => button('Test the drive…', () => leaveFor({ name: 'tools' })),
+  // The box stands beside the disk that it allows, and no shorter way leads past a guard.
+  allow: () => null,
   locate: ({ document, values: { path } }) =>
     document && (
       <>
@@ -61,8 +69,10 @@ export function WaysOut({
   children?: ReactNode;
 }): ReactNode {
   const document = useStore((state) => state.document);
+  const original = useStore(({ screen }) => (screen.name === 'targets' ? screen.original : undefined));
   const { key = '', values = {}, waysOut = [] } = finding;
-  const context = { values, document, entry: document && entryAt(key, document.draft.recipe) };
+  const entry = document && entryAt(key, document.draft.recipe);
+  const context = { values, document, entry, stick: original ?? document?.stick };
   return (
     <span className="buttons ways-out">
       {waysOut.map((way) => (
@@ -70,6 +80,15 @@ export function WaysOut({
       ))}
       {children}
     </span>
+  );
+}
+
+export function FindingNotice({ tone, finding }: { tone: Tone; finding: Finding & { key?: string } }): ReactNode {
+  return (
+    <Notice tone={tone}>
+      {finding.message}
+      <WaysOut finding={finding} />
+    </Notice>
   );
 }
 

@@ -78,6 +78,22 @@ test('three ISOs take three clicks and no form, a small drive cannot be chosen, 
   expect(bootproofJson(['verify', drive.path]).json).toMatchObject({ ok: true, entries: { length: 3 } });
 });
 
+test('several sticks are booted once after their write, in the same job', async () => {
+  const drives = [attachLoop(64 * MiB), attachLoop(64 * MiB)];
+  const recipe = saveRecipe(scratch(), { entries: [{ id: 'off', efi: factsProgram() }] });
+  await withApp({ args: [...named(...drives), recipe], bootsAfterWriting: true }, async (app) => {
+    await app.press('Choose a drive');
+    await app.press('Select all 2');
+    await app.press('Write all 2');
+    await app.page.locator('.notice.warn', { hasText: 'Needs Secure Boot off: "off"' }).waitFor();
+    await app.press('Erase and write');
+    await app.region('Boot test').waitFor();
+    await app.whileWorkerIsStopped(async () => expect(await flawsOf(app, 'several-booting')).toEqual([]));
+    await app.reaches('No fault was found in 2 sticks; all hold the same.');
+    expect(await app.page.getByRole('row').filter({ hasText: 'This stick boots in the emulator' }).count()).toBe(2);
+  });
+});
+
 test('a file that cannot boot says so when it is dropped, and one ISO leads on to a menu', () =>
   withApp({}, async (app) => {
     const folder = scratch({
@@ -103,6 +119,7 @@ test('a file that cannot boot says so when it is dropped, and one ISO leads on t
     await app.button('Leave it out').waitFor({ state: 'detached' });
     await app.willAnswer("Don't Save");
     await app.press('Home');
+    await app.reaches('Drop an ISO here, or several');
 
     await app.drop(ipxe());
     await app.press('Add more systems or edit the menu');

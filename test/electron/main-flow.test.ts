@@ -59,7 +59,7 @@ test('takes a recipe to a passed report, and saves that as JSON and as one page'
     const folder = scratch();
     const [image, json, html] = ['stick.img', 'report.json', 'report.html'].map((name) => join(folder, name));
     await app.willPick(saveRecipe(folder, { label: 'FROMFILE', timeout: 7 }));
-    await app.press('Open a recipe');
+    await app.press('Open a saved recipe');
     await app.writeImage(image);
     await app.reaches('This stick reads back correctly');
     expect(readFromStick(image, '/loader/loader.conf')).toMatch(/timeout +7/);

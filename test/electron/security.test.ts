@@ -170,7 +170,7 @@ test('text from a stick is shown as text in the editor, the list of changes, the
     await app.press('Review changes');
     await showsAsText('.dialog');
     await app.press('Update the stick');
-    await app.page.getByText('The loader and each entry').click();
+    await app.page.getByText('The boot menu and each entry').click();
     await showsAsText('.levels');
 
     await app.willPick(join(folder, 'report.html'));

@@ -17,7 +17,8 @@ const COMMAND_WORDS = new RegExp(
   [
     '`',
     '(?<![\\w-])--[a-z][\\w-]*',
-    '(?<![\\w/])bootproof (?!command)[a-z]+',
+    '(?<![\\w/])bootproof [a-z]+',
+    '\\bwith sudo\\b',
     '\\bstick:\\S',
     `"(${KEYS.join('|')})"`,
     `\\b(${KEYS.filter((key) => /[A-Z]/.test(key)).join('|')})\\b`,

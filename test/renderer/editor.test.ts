@@ -101,7 +101,7 @@ test('every key of a recipe can be set in the window', () => {
     await app.field('driver 1').waitFor();
 
     await app.press(/^Stick settings/);
-    for (const label of ['Let people edit', 'Keep receipts', 'Add a partition']) await app.tick(label);
+    for (const label of ['Let people edit', 'Record the machines', 'Add a partition']) await app.tick(label);
     await app.page.getByText('More options').click();
     await fill(app, { Label: 'ALL', 'Countdown in seconds': '9', "Data partition's label": 'MINE' });
     await fill(app, { 'Size of the boot volume': '1GiB' });
@@ -160,6 +160,6 @@ test('unsaved work is asked about, saving keeps comments, and the next start off
 test('a file that is no recipe gets one clear message', () =>
   withApp({}, async (app) => {
     await app.willPick(saveRecipe(scratch(), { entries: [{ id: 'a', linx: 'vmlinuz' }] }));
-    await app.press('Open a recipe');
+    await app.press('Open a saved recipe');
     expect(await app.page.getByRole('alert').innerText()).toMatch(/cannot be opened as a recipe[\s\S]*"linux"/);
   }));

@@ -132,7 +132,7 @@ test('every screen of drives, jobs and proof is accessible and whole', async () 
     await app.press('Write');
     await app.page.getByRole('alertdialog').getByRole('button', { name: 'Write' }).click();
     await app.sees(/ left$/);
-    await look('job');
+    await app.whileWorkerIsStopped(() => look('job'));
     await app.press('Cancel');
     await app.reaches('Cancelled');
     await look('cancelled');
@@ -152,7 +152,7 @@ test('100 entries with very long titles leave nothing clipped', () => {
     await look('hundred');
     await app.writeImage(join(folder, `${'W'.repeat(150)}.img`));
     await app.reaches('This stick reads back correctly');
-    await app.page.getByText('The loader and each entry').click();
+    await app.page.getByText('The boot menu and each entry').click();
     await look('hundred-proof');
     await app.press('Done');
     await app.reaches('Recent');

@@ -41,14 +41,14 @@ test("a stick is signed with the machines' key once its passphrase is given, and
     await unlock(SNAKEOIL.passphrase);
     await app.reaches('This stick reads back correctly');
     expect(sbverify(bootFileOf(image), SNAKEOIL.certificate)).toBe(true);
-    expect(await app.region('Secure Boot').innerText()).toContain('firmware trusts');
+    expect(await app.region('Secure Boot').innerText()).toMatch(/firmware trusts[\s\S]*Needs your key/);
 
     await app.willPick(SNAKEOIL.certificate);
     await app.choose('Secure Boot', 'A certificate…');
     await app.button(/snakeoil.* Secure Boot$/).waitFor();
     await app.press('Boot it');
-    await app.sees(/firmware with Secure Boot on, the loader started/);
-    await app.reaches('This stick boots in the emulator');
+    await app.sees(/firmware with Secure Boot on, the boot menu started/);
+    await app.reaches(/^This stick boots in the emulator; Secure Boot needs firmware that trusts your key;/);
   });
 });
 

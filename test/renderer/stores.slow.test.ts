@@ -19,7 +19,7 @@ test('a stick gets a store, Windows options, drivers and an exFAT partition', ()
     await app.drop(makeIso(SHAPES.debianLive, 'debian.iso'), makeWindowsIso({ bootFile: factsProgram() }));
     await app.press('Set Windows options, or add more systems');
     await app.tick('Keep changes between boots');
-    await app.field('Size of the store').fill('1 GiB');
+    await app.field('Room for the changes').fill('1 GiB');
     await app.sees('Changes to debian');
     const flaws = await flawsOf(app, 'persistence');
 

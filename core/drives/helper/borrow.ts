@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { Refusal } from '../../base/errors';
+import { coded } from '../../base/finding';
 import { shippedFile } from '../../base/installation';
 import type { Held, HelperReply } from './protocol';
 
@@ -49,7 +50,10 @@ export function borrow(link: HelperLink, count: number, signal?: AbortSignal): P
         try {
           const reply = line.startsWith('{') ? (JSON.parse(line) as HelperReply) : undefined;
           if (reply?.index !== index) return;
-          if (reply.event === 'failed') return reject(new Refusal(reply.message));
+          if (reply.event === 'failed') {
+            const { message, code = 'refused', values } = reply;
+            return reject(new Refusal(coded(code, message, values)));
+          }
           if (reply.event === 'released') {
             unreleased--;
             return onReleased();

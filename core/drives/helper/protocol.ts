@@ -1,4 +1,5 @@
 import { Refusal } from '../../base/errors';
+import type { Finding } from '../../base/finding';
 import type { AccessMode } from '../drive';
 
 // All that the helper will ever do stands on its command line, fixed before the user is asked:
@@ -27,7 +28,7 @@ export interface Held {
 
 export type HelperReply = { index: number } & (
   | { event: 'taken'; handle: number }
-  | { event: 'failed'; message: string }
+  | ({ event: 'failed' } & Finding)
   | { event: 'released' }
 );
 

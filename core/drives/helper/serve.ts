@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
-import { messageOf } from '../../base/errors';
+import { findingOf } from '../../base/errors';
 import type { AccessMode } from '../drive';
 import type { Held, HelperReply, Order, WantedDrive } from './protocol';
 
@@ -29,7 +29,7 @@ export async function serve({ mode, drives }: Order, { input, output, take, shar
         reply({ index, event: 'taken', handle: share(held.handle) });
         await Promise.race([unwanted, parentGone]);
       } catch (error) {
-        reply({ index, event: 'failed', message: messageOf(error) });
+        reply({ index, event: 'failed', ...findingOf(error) });
       }
       await held?.release().catch(() => {});
       reply({ index, event: 'released' });

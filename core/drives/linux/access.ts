@@ -1,5 +1,6 @@
 import { constants } from 'node:fs';
 import { Failure, messageOf } from '../../base/errors';
+import { coded } from '../../base/finding';
 import type { Access, RawDrive } from '../adapter';
 import type { AccessMode, Drive } from '../drive';
 import type { Held } from '../helper/protocol';
@@ -23,7 +24,13 @@ export function linuxAccess(system: LinuxSystem = linuxSystem): Access {
 
     async eject(drive) {
       await (system.isRoot ? ejectAsRoot(system, drive) : ejectAsUser(system, drive)).catch((error) => {
-        throw new Failure(`${drive.path} could not be ejected (${messageOf(error)}). Eject it in the file manager.`);
+        throw new Failure(
+          coded(
+            'not-ejected',
+            `${drive.path} could not be ejected (${messageOf(error)}). Eject it in the file manager.`,
+            { path: drive.path },
+          ),
+        );
       });
     },
 

@@ -3,6 +3,8 @@ import { closeSync, existsSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { codeOf, Refusal, throwIfCancelled } from '../../base/errors';
+import { coded } from '../../base/finding';
+import { worded } from '../../base/wording';
 import { borrow, type HelperLink, helperScript } from '../helper/borrow';
 import { formatOrder, type Held, type Order } from '../helper/protocol';
 import { descriptorCalls } from '../posix/descriptor';
@@ -12,7 +14,10 @@ import { startTerminalAgent } from './terminal-agent';
 
 const DISMISSED = 126;
 const NOT_AUTHORISED = 127;
-const USE_SUDO = 'run the bootproof command with sudo';
+
+/** The window must not run as root, so it has another last resort than the command. */
+const lastResort = (): string =>
+  worded('run the bootproof command with sudo', 'write an image file, and copy that with your disk tool');
 
 /** One promise for each drive, behind one prompt. */
 export function borrowAsUser(order: Order, signal?: AbortSignal): Promise<Held>[] {
@@ -56,7 +61,8 @@ function startHelper(order: Order): HelperLink {
     }).finally(disconnect),
     adopt() {
       const descriptor = connected ? receiveDescriptor(ours) : undefined;
-      if (descriptor === undefined) throw new Refusal(`The drive was opened but not handed over: ${USE_SUDO}.`);
+      if (descriptor === undefined)
+        throw new Refusal(coded('helper-failed', `The drive was opened but not handed over: ${lastResort()}.`));
       return descriptor;
     },
     close: descriptorCalls.close,
@@ -76,16 +82,29 @@ function helperCommand(): string[] {
 }
 
 function missingPkexec(): Refusal {
-  return new Refusal(`Using a drive needs permission, and pkexec is not installed. Install it, or ${USE_SUDO}.`);
+  return new Refusal(
+    coded(
+      'cannot-ask-permission',
+      `Using a drive needs permission, and pkexec is not installed. Install it, or ${lastResort()}.`,
+    ),
+  );
 }
 
 function explainExit(status: number | null, complaint: string): Refusal {
   if (/authentication agent|Error getting authority|No session for cookie/.test(complaint)) {
-    return new Refusal(`Using a drive needs permission, and there is no way to ask for it here: ${USE_SUDO}.`);
+    return new Refusal(
+      coded(
+        'cannot-ask-permission',
+        `Using a drive needs permission, and there is no way to ask for it here: ${worded('', "start your desktop's authentication agent, or ")}${lastResort()}.`,
+      ),
+    );
   }
   if (status === DISMISSED || (status === NOT_AUTHORISED && /Not authorized/.test(complaint))) return declined();
   const [cause = ''] = complaint.split('\n');
   return new Refusal(
-    `The helper that opens drives failed (${cause || `status ${status}`}). Try again, or ${USE_SUDO}.`,
+    coded(
+      'helper-failed',
+      `The helper that opens drives failed (${cause || `status ${status}`}). Try again, or ${lastResort()}.`,
+    ),
   );
 }

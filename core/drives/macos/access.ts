@@ -1,4 +1,5 @@
 import { codeOf, Failure, messageOf, Refusal, throwIfCancelled } from '../../base/errors';
+import { coded } from '../../base/finding';
 import type { Access, RawDrive } from '../adapter';
 import type { AccessMode, Drive } from '../drive';
 import { checkIdentity } from '../identity';
@@ -36,7 +37,9 @@ export function macAccess(system: MacSystem): Access {
 
     async eject({ path }) {
       await system.run(DISKUTIL, ['eject', path]).catch((error) => {
-        throw new Failure(`${path} could not be ejected (${messageOf(error)}). Eject it in the Finder.`);
+        throw new Failure(
+          coded('not-ejected', `${path} could not be ejected (${messageOf(error)}). Eject it in the Finder.`, { path }),
+        );
       });
     },
 
@@ -97,7 +100,11 @@ function explain({ path, mounts }: Drive, error: unknown): Error {
   if (code === 'EROFS' || code === 'EACCES') return writeProtected(path);
   if (code !== 'EPERM') return notOpened(path, error);
   return new Refusal(
-    `macOS did not let Bootproof open ${path}. In System Settings, under Privacy & Security, Files & Folders, ` +
-      'allow Removable Volumes for this app or terminal.',
+    coded(
+      'access-denied',
+      `macOS did not let Bootproof open ${path}. In System Settings, under Privacy & Security, Files & Folders, ` +
+        'allow Removable Volumes for this app or terminal.',
+      { path },
+    ),
   );
 }

@@ -4,6 +4,8 @@ import { closeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import koffi, { type LibraryHandle } from 'koffi';
 import { Refusal } from '../../base/errors';
+import { coded } from '../../base/finding';
+import { worded } from '../../base/wording';
 import { receiveDescriptor, socketPair } from '../posix/descriptor-passing';
 import { declined } from '../refusals';
 import { systemError } from '../retry';
@@ -66,7 +68,10 @@ export async function authorize(
   destroy();
   if (status === errAuthorizationCanceled || status === errAuthorizationDenied) throw declined();
   const cause = status === errAuthorizationInteractionNotAllowed ? 'there is no screen to ask on' : `error ${status}`;
-  throw new Refusal(`Permission to use the drive could not be asked for (${cause}): run the command with sudo.`);
+  const advice = worded('run the command with sudo', 'try again while you are logged in at this Mac');
+  throw new Refusal(
+    coded('cannot-ask-permission', `Permission to use the drive could not be asked for (${cause}): ${advice}.`),
+  );
 }
 
 async function runAuthopen(

@@ -1,4 +1,5 @@
 import { Failure, messageOf } from '../../base/errors';
+import { coded } from '../../base/finding';
 import type { Drive } from '../drive';
 import { busy } from '../refusals';
 import { describeDiskAt, diskOfDevice } from './queries';
@@ -14,7 +15,7 @@ export async function ejectDrive(system: WindowsSystem, drive: Drive): Promise<v
     const isFixedOnUsb = disk?.busType === WIN32.BusTypeUsb && !disk.removableMedia;
     await (isFixedOnUsb ? stopDevice(system, drive) : ejectMedium(system, drive));
   } catch (error) {
-    throw new Failure(`${messageOf(error)} Or eject it with Safely Remove Hardware.`);
+    throw new Failure(coded('not-ejected', `${messageOf(error)} Or eject it with Safely Remove Hardware.`));
   }
 }
 

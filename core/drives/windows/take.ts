@@ -1,4 +1,5 @@
 import { codeOf, Refusal } from '../../base/errors';
+import { coded } from '../../base/finding';
 import type { AccessMode } from '../drive';
 import type { Held, WantedDrive } from '../helper/protocol';
 import { checkIdentity } from '../identity';
@@ -93,5 +94,5 @@ function explain(path: string, error: unknown, volume?: string): Error {
   if (code === 'EBUSY' || (code === 'EACCES' && volume)) return busy(path, volume);
   if (code === 'EROFS') return writeProtected(path);
   if (code !== 'EACCES') return notOpened(path, error);
-  return new Refusal(`Windows denied access to ${path}. ${DENIED_ADVICE}`);
+  return new Refusal(coded('access-denied', `Windows denied access to ${path}. ${DENIED_ADVICE}`, { path }));
 }

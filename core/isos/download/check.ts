@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import type { Check } from '../../base/check';
 import { Refusal } from '../../base/errors';
+import { coded } from '../../base/finding';
 import { type Meter, startPhase, type Watcher } from '../../base/progress';
 import { withContent } from '../../disk/content';
 import { ALGORITHM_TITLES, type Algorithm } from '../../formats/checksum-list';
@@ -69,8 +70,12 @@ async function checkPublished({ image, published }: Download, watcher: Watcher):
   if (check) return check;
   const otherwise = first.isFile ? ` If ${first.from} is for another release, move it away.` : '';
   throw new Refusal(
-    `${file.name} has the ${title} ${actual}, which does not match ${first.from}: ${first.digest}. ` +
-      `Download it again.${otherwise}`,
+    coded(
+      'checksum-mismatch',
+      `${file.name} has the ${title} ${actual}, which does not match ${first.from}: ${first.digest}. ` +
+        `Download it again.${otherwise}`,
+      { name: file.name },
+    ),
   );
 }
 

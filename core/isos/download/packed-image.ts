@@ -1,4 +1,5 @@
 import { FormatError, Refusal } from '../../base/errors';
+import { coded } from '../../base/finding';
 import { formatSize } from '../../base/sizes';
 import { type Content, withContent } from '../../disk/content';
 import type { ByteSource, Range } from '../../disk/disk';
@@ -30,7 +31,7 @@ export async function openPackedImage(file: Content): Promise<PackedImage> {
     throw error;
   };
   const wrongEnd = await withContent(file, whyEndIsNotRaw);
-  if (wrongEnd) throw new Refusal(`${file.name} ${wrongEnd}`);
+  if (wrongEnd) throw new Refusal(coded('not-an-image', `${file.name} ${wrongEnd}`, { name: file.name }));
   const packed = await withContent(file, openPacked).catch(explain);
 
   async function* unpack({ onRead, onTrailer }: UnpackListener = {}): Chunks {
@@ -54,7 +55,12 @@ export async function openPackedImage(file: Content): Promise<PackedImage> {
   const { head, compression, member } = packed;
   const size = packed.size ?? (head.length < HEAD_BYTES ? head.length : undefined);
   const objection = whyNotRaw(head, size) ?? whyNameIsNotRaw(member ?? file.name, head);
-  if (objection) throw new Refusal(`${compression === 'none' ? file.name : `What ${file.name} holds`} ${objection}`);
+  if (objection)
+    throw new Refusal(
+      coded('not-an-image', `${compression === 'none' ? file.name : `What ${file.name} holds`} ${objection}`, {
+        name: file.name,
+      }),
+    );
   return { ...packed, file, size, unpack };
 }
 

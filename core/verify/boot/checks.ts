@@ -28,7 +28,7 @@ function menuCheck(boots: readonly Boot[], hasLoader: boolean): Check[] {
 
   const key = reached.keys === 'enrolled' ? " and the stick's key enrolled in shim" : '';
   const firmware = `${reached.arch} UEFI firmware${reached.secureBoot ? ` with Secure Boot on${key}` : ''}`;
-  const menu = reached.receipt?.menu === 'signed' ? 'the signed menu' : 'the loader';
+  const menu = reached.receipt?.menu === 'signed' ? 'the signed menu' : worded('the loader', 'the boot menu');
   const message = hasLoader
     ? `Under ${firmware}, ${menu} ${worded("read this stick's config through its own volume", 'started and found its entries')}.`
     : `The disk's boot program was started by ${firmware}.`;

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { MiB } from '../../../core/base/sizes';
-import { bootWrittenStick, verifyStick } from '../../../core/jobs/verify';
+import { reading, verifyStick } from '../../../core/jobs/verify';
+import { bootWritten } from '../../../core/verify/boot-written';
 import { factsProgram, makeStick } from '../../rigs/cli';
 import { flipByte } from '../../rigs/judges';
 import { scratch } from '../../rigs/scratch';
@@ -19,7 +20,9 @@ function stickTitled(title: string) {
 async function bootAfter(stick: { path: string }, written) {
   let bytesReadBack = 0;
   const onProgress = ({ total }) => (bytesReadBack = Math.max(bytesReadBack, total));
-  return { report: await bootWrittenStick(stick, written, { ...SKIPPED, onProgress }), bytesReadBack };
+  const task = { target: stick.path, onProgress };
+  const report = await reading(stick, undefined, (disk) => bootWritten(disk, task, written, SKIPPED));
+  return { report, bytesReadBack };
 }
 
 test("the boot test after a write keeps the write's own findings, and does not read every byte again", async () => {

@@ -28,6 +28,25 @@ function verdictFor({
 }
 
 test.each([
+  ['is forecast to', { ownKeys: true }, []],
+  ['has been seen to', {}, [{ entry: 'A', keys: 'certificate', status: 'pass' }]],
+])("Secure Boot need not be off for an entry that %s boot under its owner's key", (_, forecast, boots) => {
+  const { message, proven } = verdictOf({
+    ok: true,
+    levels: { readBack: 'pass' },
+    checks: [],
+    entries,
+    boots,
+    secureBoot: [
+      { subject: 'entry', id: 'A', outcome: 'refused', ...forecast },
+      { subject: 'entry', id: 'B', outcome: 'refused' },
+    ],
+  });
+  expect(message).toContain('Secure Boot must be off for "B", and needs firmware that trusts your key for "A"');
+  expect(proven).toBe(false);
+});
+
+test.each([
   [
     'a stick that boots',
     {},
