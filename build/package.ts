@@ -6,6 +6,7 @@ import { messageOf } from '../core/base/errors';
 import { buildDeb } from './deb';
 import { chooseRuntime, FALLBACK_VERSION } from './electron-runtime';
 import { EMULATOR_FOLDER, requireEmulator } from './emulator/emulator';
+import { buildRpm } from './rpm';
 
 const COMMANDS: Partial<Record<NodeJS.Platform, string>> = {
   linux: 'bin/bootproof',
@@ -31,7 +32,16 @@ async function main(args: string[]): Promise<void> {
   await build({ dir: isFolderOnly || process.platform === 'linux', config });
   requireDriveList(unpacked);
   if (isWindows) requireEmulator(join(unpacked, 'resources/emulator'));
-  if (process.platform === 'linux' && !isFolderOnly) console.error(`Made ${buildDeb(unpacked, dirname(unpacked))}.`);
+  if (process.platform === 'linux' && !isFolderOnly) packForLinux(unpacked);
+}
+
+/** Makes each kind of package whose packer is installed. */
+function packForLinux(unpacked: string): void {
+  const packers = { 'dpkg-deb': buildDeb, rpmbuild: buildRpm };
+  for (const [program, pack] of Object.entries(packers)) {
+    if (spawnSync(program, ['--version']).error) console.error(`Skipped ${program}, which is not installed.`);
+    else console.error(`Made ${pack(unpacked, dirname(unpacked))}.`);
+  }
 }
 
 /** Native code that a package lacks shows only when it is run. */

@@ -7,7 +7,7 @@ const GROUPS = {
   window: {
     why: "to run Electron and to show the emulator's window",
     names:
-      'libgtk-3-0t64|libgtk-3-0 libnss3 libasound2t64|libasound2 libgbm1 libxss1 fonts-dejavu-core qemu-system-gui',
+      'libgtk-3-0t64|libgtk-3-0 libnss3 libasound2t64|libasound2 libgbm1 libxss1 libx11-xcb1 fonts-dejavu-core qemu-system-gui',
   },
   tests: {
     why: 'to judge the output with other tools, and to run the Windows code',
@@ -16,7 +16,7 @@ const GROUPS = {
       u-boot-qemu sbsigntool binutils openssl device-tree-compiler imagemagick xz-utils zstd lz4 zip bzip2 p7zip-full
       isomd5sum procps mmdebstrap squashfs-tools wine wine64`,
   },
-  slowTests: { why: 'to measure memory and answer a native dialog', names: 'time xdotool' },
+  slowTests: { why: 'to measure memory, answer a native dialog and make an rpm', names: 'time xdotool rpm' },
   crossCompiler: {
     why: 'to build the emulator of the Windows package',
     names:

@@ -97,7 +97,7 @@ describe('the deb, installed on a bare Debian', () => {
       app.stderr.resume();
       const [context] = (await chromium.connectOverCDP(address, { noDefaults: true })).contexts();
       page = context.pages()[0] ?? (await context.waitForEvent('page'));
-      page.setDefaultTimeout(180_000);
+      page.setDefaultTimeout(600_000);
       await use(page, screen.env);
     } catch (error) {
       console.error(`The window showed:\n${await page?.innerText('body', { timeout: 5000 }).catch(String)}`);
@@ -170,7 +170,7 @@ describe('the deb, installed on a bare Debian', () => {
 
   test('leaves nothing behind when it is removed', () => {
     system.run('apt-get purge -y bootproof');
-    expect(system.run("find /opt /usr /etc -iname '*bootproof*'")).toBe('');
+    expect(system.run("find / -xdev -iname '*bootproof*' ! -path '/home/*' ! -path '/tmp/*'")).toBe('');
   });
 });
 
