@@ -5,7 +5,7 @@ import type { Disk } from '../disk/disk';
 import { acceleratorFor, TCG } from './accelerator';
 import { chooseFirmware, type SecureBoot } from './choose-firmware';
 import { findQemu, findWindowBackend } from './find-qemu';
-import { Machine } from './machine';
+import { Machine, StickLost } from './machine';
 
 export type { Machine } from './machine';
 export { EmulatorMissing } from './missing';
@@ -83,7 +83,8 @@ export async function emulate<Result>(
     if (health.hasLostStick) return result;
     if (!health.hasBrokenDown && !isDoubtful?.(result)) return result;
   } catch (error) {
-    if (!health.hasBrokenDown || !(error instanceof Failure) || error instanceof Cancelled) throw error;
+    if (error instanceof Cancelled || error instanceof StickLost) throw error;
+    if (!health.hasBrokenDown || !(error instanceof Failure)) throw error;
   }
   if (health.hasBrokenDown) brokenAccelerators.add(name);
   return runWith(TCG);

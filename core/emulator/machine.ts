@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Architecture } from '../base/architecture';
 import { Failure, messageOf } from '../base/errors';
+import { coded } from '../base/finding';
 import { KiB } from '../base/sizes';
 import type { Disk } from '../disk/disk';
 import { causeOf } from '../disk/host-file';
@@ -27,6 +28,11 @@ const CURSOR_MOVES = /\x1b\[[\d;]*H/g;
 const MAX_TEMPORARY_PATH_BYTES = 70;
 
 export type Shutdown = 'power-off' | 'reset';
+
+/** The stick could not be read even before its machine ran. */
+export class StickLost extends Failure {
+  override generalCode = 'stick-lost';
+}
 
 /** One run of QEMU: its process, its private folder and the socket that joins it to us. */
 export class Machine {
@@ -58,7 +64,9 @@ export class Machine {
     const tooLong = process.platform !== 'win32' && Buffer.byteLength(tmpdir()) > MAX_TEMPORARY_PATH_BYTES;
     const parent = tooLong ? '/tmp' : tmpdir();
     const folder = await mkdtemp(join(parent, 'bootproof-qemu-')).catch((error) => {
-      throw new Failure(`The emulator needs a temporary folder in ${parent}, but ${causeOf(error)}.`);
+      throw new Failure(
+        coded('emulator-failed', `The emulator needs a temporary folder in ${parent}, but ${causeOf(error)}.`),
+      );
     });
     const machine = new Machine(folder, hardware.arch, hardware.window !== undefined);
     try {
@@ -67,7 +75,10 @@ export class Machine {
     } catch (error) {
       await machine.stop();
       await machine.cleanUp();
-      throw new Failure(`QEMU could not be started. ${(await machine.qemu?.exited) ?? messageOf(error)}`);
+      // QEMU reads the stick's first sector before it starts the machine.
+      if (machine.hasLostStick) throw new StickLost(machine.mishap);
+      const cause = (await machine.qemu?.exited) ?? messageOf(error);
+      throw new Failure(coded('emulator-failed', `QEMU could not be started. ${cause}`));
     }
   }
 

@@ -1,5 +1,6 @@
 import { isArchitecture } from '../base/architecture';
-import { Cancelled, errorOf } from '../base/errors';
+import { Cancelled, errorOf, findingOf } from '../base/errors';
+import type { Finding } from '../base/finding';
 import { type Progress, startPhase, type Task, type Watcher } from '../base/progress';
 import type { Disk } from '../disk/disk';
 import { lackOfEmulator } from '../emulator/readiness';
@@ -54,6 +55,8 @@ export class BootTest {
       return { ...outcome, ok: result.verdict.status !== 'fail', result };
     } catch (error) {
       if (error instanceof Cancelled) return outcome;
+      const finding = findingOf(error);
+      if (finding.code === 'emulator-failed') return { ...outcome, result: notBooted(written, finding) };
       return { target, ok: false, drive: outcome.drive, ...errorOf(error, UNFINISHED) };
     }
   }
@@ -72,4 +75,10 @@ export class BootTest {
     const shared = { boots: this.boots, likeness: `sectors of ${disk.sectorSize}` };
     return bootWritten(disk, task, written, this.options, shared);
   }
+}
+
+/** An emulator that does not start says nothing against the stick. */
+function notBooted(written: Report, why: Finding): Report {
+  const others = written.checks.filter(({ id }) => id !== 'boot');
+  return { ...written, checks: [...others, { id: 'boot', status: 'skipped', ...why }] };
 }

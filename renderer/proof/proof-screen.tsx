@@ -159,7 +159,8 @@ export function ProofScreen({ screen }: { screen: Screen }): ReactNode {
 }
 
 /** Each entry has its row, and that the boot was not asked for is plain from the button that asks for it. */
-function isWorthShowing({ id, status }: Check): boolean {
+function isWorthShowing({ id, status, code }: Check): boolean {
+  if (id === 'boot-shared' || code === 'emulator-failed') return true;
   return id !== 'boot-entry' && status === 'pass';
 }
 

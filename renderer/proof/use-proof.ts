@@ -28,8 +28,9 @@ export function useProof(screen: ProofScreen): Proving {
     const fresh = run?.endings[target.place.path]?.result?.proof;
     const { notice } = getState();
     if (fresh) setLastBoot(boot);
-    // A stick that can no longer be read must not keep its passed report. A missing emulator is not its fault.
-    const isUnreadable = notice?.finding !== undefined && notice.finding.code !== 'emulator-missing';
+    // A stick that can no longer be read must not keep its passed report. The emulator's troubles are not its fault.
+    const code = notice?.finding?.code;
+    const isUnreadable = code !== undefined && code !== 'emulator-missing' && code !== 'emulator-failed';
     if (fresh || isUnreadable) change({ proof: fresh });
   };
 

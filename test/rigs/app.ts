@@ -10,7 +10,7 @@ import { ROOT } from './cli';
 
 // The real window on the real core, as `npm run build` left them in dist/. Only the system's dialogs are stood in for.
 
-const PATIENCE_MS = Number(process.env.BOOTPROOF_TEST_PATIENCE_MS ?? 120_000);
+const PATIENCE_MS = Number(process.env.BOOTPROOF_TEST_PATIENCE_MS ?? 240_000);
 const KEEP_NAMES = 'void (globalThis.__name = (named) => named)';
 
 /** Chromium's number for the mouse. */

@@ -5,6 +5,7 @@ import { createServer, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { codeOf, messageOf, Refusal } from '../../base/errors';
+import { coded } from '../../base/finding';
 import { shippedFile } from '../../base/installation';
 import { type HelperLink, helperScript } from '../helper/borrow';
 import { formatOrder, type Order } from '../helper/protocol';
@@ -96,5 +97,10 @@ export async function runElevated(file: string, parameters: string): Promise<num
 }
 
 function failed(cause: string): Refusal {
-  return new Refusal(`The helper that opens drives failed (${cause}). Try again, or run Bootproof as administrator.`);
+  return new Refusal(
+    coded(
+      'helper-failed',
+      `The helper that opens drives failed (${cause}). Try again, or run Bootproof as administrator.`,
+    ),
+  );
 }

@@ -161,6 +161,16 @@ test('stops, and says why, when the stick cannot be read', async () => {
   });
 });
 
+test('a stick that is lost before the machine runs is blamed on neither QEMU nor its accelerator', async () => {
+  const stick = stickWith();
+  const log = join(scratch(), 'log');
+  replaceQemu(`echo started >> ${log}; exec ${QEMU} "$@"`);
+  vi.stubEnv('BOOTPROOF_ACCEL', 'tcg,thread=single');
+  stick.read = () => Promise.reject(new Failure('It was pulled out.'));
+  await expect(boot(stick)).rejects.toThrow(/^The stick could not be read: It was pulled out\.$/);
+  expect(readFileSync(log, 'utf8')).toBe('started\n');
+});
+
 test('ends QEMU and removes its folder when Bootproof is killed', async () => {
   const note = join(scratch(), 'note');
   const image = makeStick(scratch());

@@ -1,6 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { Failure } from '../../../core/base/errors';
 import { MiB } from '../../../core/base/sizes';
 import { BootTest } from '../../../core/jobs/boot-test';
 import { createStick } from '../../../core/jobs/create';
@@ -70,6 +71,13 @@ test('a stick that is lost in its boot test keeps no pass, and is not called par
   const [outcome] = await write([attachLoop(64 * MiB).path]);
   expect(outcome).toMatchObject({ ok: false, error: expect.stringMatching(/^It was pulled out\. It was written and/) });
   expect(outcome.result).toBeUndefined();
+});
+
+test('an emulator that does not start costs the stick no verdict, and is named in its report', async () => {
+  emulator.mockRejectedValue(new Failure({ code: 'emulator-failed', message: 'No QEMU today.' }));
+  const [{ ok, result }] = await write([newImage()]);
+  expect([ok, result.levels.emulatedBoot]).toEqual([true, 'skipped']);
+  expect(result.checks.filter(({ id }) => id === 'boot')).toMatchObject([{ message: 'No QEMU today.' }]);
 });
 
 test.each(['skipped', 'without an emulator'])('%s, the test leaves the report of the write', async (how) => {
