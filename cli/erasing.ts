@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { contentsOf } from '../core/base/drive-contents';
 import { messageOf, Refusal } from '../core/base/errors';
 import { formatSize } from '../core/base/sizes';
@@ -8,7 +8,7 @@ import type { Report } from '../core/verify/report';
 import { withVerboseFlag } from './flags';
 import { type PrintStyle, printOutcomes } from './print/outcomes';
 import { type CommandRun, ExitCode, type Result } from './run';
-import { ask, canAsk, print, tell } from './terminal';
+import { ask, canAsk, print, tell, tellWarning } from './terminal';
 
 // What the commands that change a target have in common.
 
@@ -34,12 +34,8 @@ export function withGuardFlags(command: Command): Command {
 
 export function withWriteFlags(command: Command): Command {
   withVerboseFlag(command);
-  const to = new Option(
-    '--to <target...>',
-    'a drive or an image file; several are written at once',
-  ).makeOptionMandatory();
   command
-    .addOption(to)
+    .requiredOption('--to <target...>', 'a drive or an image file; several are written at once')
     .option('--no-verify', 'do not read back what was written')
     .option('--eject', 'eject each drive that passed');
   return withGuardFlags(command);
@@ -56,7 +52,7 @@ export function eraseOptions({ yes, allowInternal, allowLarge }: GuardFlags, run
       several = targets.length > 1;
       run.pause();
       for (const { message } of forecast) tell(message);
-      for (const warning of warnings) tell({ text: 'warning: ', as: 'warn' }, warning);
+      for (const warning of warnings) tellWarning(warning);
       const doomed = targets.filter(({ drive, size }) => drive || size > 0);
       if (doomed.length === 0) return;
       tell({ text: 'This erases everything on:', as: 'bold' });
@@ -104,23 +100,26 @@ export function resultOfOutcomes<T extends object>(
   printOne: (result: T, target: string) => void,
 ): Result {
   const ok = outcomes.every((outcome) => outcome.ok);
-  const refused = outcomes.every(({ untouched, refused }) => untouched && refused);
   const [only] = outcomes.length === 1 ? outcomes : [];
   return {
     json: { ...only?.result, error: only?.error, ok, targets: outcomes },
-    exitCode: ok ? ExitCode.done : refused ? ExitCode.refused : ExitCode.failed,
+    exitCode: exitCodeOf(outcomes),
     print() {
       for (const { target, result } of outcomes) {
         if (result) printOne(result, target);
         if (result && !only) print();
       }
-      if (!only)
-        print({
-          text: `${outcomes.filter((outcome) => outcome.ok).length} of ${outcomes.length} done.`,
-          as: ok ? 'pass' : 'fail',
-        });
+      if (only) return;
+      const done = outcomes.filter((outcome) => outcome.ok);
+      print({ text: `${done.length} of ${outcomes.length} done.`, as: ok ? 'pass' : 'fail' });
     },
   };
+}
+
+function exitCodeOf(outcomes: readonly Outcome<unknown>[]): ExitCode {
+  if (outcomes.every(({ ok }) => ok)) return ExitCode.done;
+  const areAllRefused = outcomes.every(({ untouched, refused }) => untouched && refused);
+  return areAllRefused ? ExitCode.refused : ExitCode.failed;
 }
 
 export function resultOfReports(outcomes: readonly Outcome<Report>[], style: PrintStyle): Result {
@@ -134,14 +133,18 @@ export async function offerEject(
   run: CommandRun,
 ): Promise<void> {
   const drives = outcomes.flatMap(({ ok, drive }) => (ok && drive ? [drive] : []));
-  if (drives.length === 0 || (!eject && (yes || !canAsk()))) return;
+  const mayAsk = !yes && canAsk();
+  if (drives.length === 0 || !(eject || mayAsk)) return;
   run.pause();
-  if (!eject && !/^y(es)?$/i.test(await ask('Written. Eject now? [y/N] ').catch(() => ''))) return;
+  if (!eject) {
+    const answer = await ask('Written. Eject now? [y/N] ').catch(() => '');
+    if (!/^y(es)?$/i.test(answer)) return;
+  }
   const { ejectDrive } = await import('../core/drives/open');
   for (const drive of drives) {
     await ejectDrive(drive).then(
       () => tell(`${drive.path} can be unplugged.`),
-      (error) => tell({ text: 'warning: ', as: 'warn' }, messageOf(error)),
+      (error) => tellWarning(messageOf(error)),
     );
   }
 }

@@ -107,7 +107,8 @@ export class DriveDisk implements Disk {
 
   private async transfer(way: 'read' | 'write', bytes: Buffer, offset: number): Promise<void> {
     for (let done = 0; done < bytes.length; ) {
-      const [part, at] = [bytes.subarray(done, done + MAX_REQUEST_BYTES), offset + done];
+      const part = bytes.subarray(done, done + MAX_REQUEST_BYTES);
+      const at = offset + done;
       done += await this.request(`on a ${way} at ${formatSize(at)}`, async () => {
         const count = await this.raw[way](part, at);
         if (count === 0) throw systemError('ENOSPC', 'no bytes were moved');
@@ -137,7 +138,9 @@ export class DriveDisk implements Disk {
         coded('access-denied', `The system denied access to ${path} ${when}. ${raw.deniedAdvice}`, { path }),
       );
     }
-    const cause = code === 'EIO' ? 'an I/O error' : code === 'ENOSPC' ? 'no room' : `an error (${messageOf(error)})`;
+    let cause = `an error (${messageOf(error)})`;
+    if (code === 'EIO') cause = 'an I/O error';
+    if (code === 'ENOSPC') cause = 'no room';
     return new Failure(
       coded(
         'drive-error',

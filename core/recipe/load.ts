@@ -75,7 +75,8 @@ function decode(bytes: Buffer, path: string): string {
   // Without a byte-order mark, UTF-16 still shows: JSON starts with an ASCII character, half of which is zero.
   const littleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
   const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
-  const encoding = bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8';
+  const wide = bigEndian ? 'utf-16be' : 'utf-16le';
+  const encoding = bigEndian || littleEndian ? wide : 'utf-8';
   const text = new TextDecoder(encoding).decode(bytes);
   if (text.includes('\0'))
     throw new Refusal(coded('not-a-recipe', `${path} is no recipe: it is not text in UTF-8 or UTF-16.`, { path }));

@@ -47,7 +47,7 @@ interface WantedPartitions {
 
 export function changePartitions(installed: Installed, wanted: WantedPartitions): PartitionChanges {
   const { matches, guidOf, lasting, label, sources } = wanted;
-  const { table, espPartition } = installed.stick;
+  const { table } = installed.stick;
   const recordsOf = ({ guid }: Partition): PartitionRecord[] => installed.partitions.filter((one) => one.guid === guid);
   const removed: PartitionChanges['removed'] = [];
   const spared: PartitionRecord[] = [];
@@ -68,23 +68,34 @@ export function changePartitions(installed: Installed, wanted: WantedPartitions)
   refuseTooManyPartitions(filled.length);
   const records = [...matches.map((match) => recordFor(match, guidOf)), ...spared];
 
-  const known = [...installed.record.partitions, ...records];
-  const placeOf = ({ guid }: Partition): number => records.findIndex((record) => record.guid === guid);
-  const tableOf = ([, ...others]: Partition[]): Partition[] => {
-    const present = known.filter((record) => others.some(({ guid }) => guid === record.guid));
-    // Where Windows has no part, a type set by hand stays.
-    const hasPart = forbidsEsp([...present, ...installed.record.partitions]);
-    const type = hasPart ? bootVolumeType(present) : espPartition.type;
-    const isOurs = ({ guid }: Partition): boolean => known.some((record) => record.guid === guid && kindOf(record));
-    // Another tool's partition keeps its number. Ours are found by GUID, and take the free ones in the plan's order.
-    const ours = others.filter(isOurs).map((partition) => ({ ...partition, number: undefined }));
-    if (added.length > 0) ours.sort((a, b) => placeOf(a) - placeOf(b));
-    const boot = { ...espPartition, type, name: label ?? espPartition.name };
-    return [boot, ...ours, ...others.filter((partition) => !isOurs(partition))];
-  };
+  const tableOf = (partitions: Partition[]): Partition[] =>
+    asTable(partitions, installed, { records, label, isGrowing: added.length > 0 });
   const final = filled.filter((partition) => !isRemoved(partition));
   const tables = { cleared: tableOf(cleared), filled: tableOf(filled), final: tableOf(final) };
   return { tables, added, removed, records };
+}
+
+/** The partitions in their order, with the type and the name that the boot volume has beside them. */
+function asTable(
+  [, ...others]: readonly Partition[],
+  installed: Installed,
+  { records, label, isGrowing }: { records: readonly PartitionRecord[]; label?: string; isGrowing: boolean },
+): Partition[] {
+  const { espPartition } = installed.stick;
+  const known = [...installed.record.partitions, ...records];
+  const present = known.filter((record) => others.some(({ guid }) => guid === record.guid));
+  // Where Windows has no part, a type set by hand stays.
+  const concernsWindows = forbidsEsp([...present, ...installed.record.partitions]);
+  const type = concernsWindows ? bootVolumeType(present) : espPartition.type;
+  const boot = { ...espPartition, type, name: label ?? espPartition.name };
+
+  // Another tool's partition keeps its number. Ours are found by GUID, and take the free ones in the plan's order.
+  const isOurs = ({ guid }: Partition): boolean => known.some((record) => record.guid === guid && kindOf(record));
+  const placeOf = ({ guid }: Partition): number => records.findIndex((record) => record.guid === guid);
+  const ours = others.filter(isOurs).map((partition) => ({ ...partition, number: undefined }));
+  if (isGrowing) ours.sort((a, b) => placeOf(a) - placeOf(b));
+  const foreign = others.filter((partition) => !isOurs(partition));
+  return [boot, ...ours, ...foreign];
 }
 
 function isSpared(record: PartitionRecord): boolean {
@@ -95,7 +106,8 @@ function isSpared(record: PartitionRecord): boolean {
 /** A file system that was made empty is as it was made, whatever the recipe says now. */
 function recordFor({ planned, old }: Match, guidOf: GuidOf): PartitionRecord {
   const record = recordOf(planned, guidOf);
-  return old && planned.body.form === 'empty' ? { ...old, serves: record.serves, entries: record.entries } : record;
+  if (!old || planned.body.form !== 'empty') return record;
+  return { ...old, serves: record.serves, entries: record.entries };
 }
 
 /** The largest first, each into the smallest gap that takes it, leaves the most room for later ISOs. */
@@ -155,7 +167,8 @@ function gapsBetween(partitions: readonly Range[], usable: Range): Range[] {
   const gaps: Range[] = [];
   let free = usable.offset;
   const end = { offset: usable.offset + usable.size, size: 0 };
-  for (const { offset, size } of [...[...partitions].sort((a, b) => a.offset - b.offset), end]) {
+  const ascending = [...partitions].sort((a, b) => a.offset - b.offset);
+  for (const { offset, size } of [...ascending, end]) {
     const before = roundDown(Math.min(offset, end.offset), ALIGNMENT);
     if (before > free) gaps.push({ offset: free, size: before - free });
     free = Math.max(free, roundUp(offset + size, ALIGNMENT));

@@ -1,5 +1,6 @@
 import { Refusal } from '../base/errors';
 import { coded } from '../base/finding';
+import { paired } from '../base/paired';
 import { type Meter, startPhase } from '../base/progress';
 import { sum } from '../base/sizes';
 import type { Content } from '../disk/content';
@@ -55,7 +56,9 @@ export class Placements {
   }
 
   of(plannedPath: string): Placement {
-    return this.movables.get(foldName(plannedPath)) ?? (this.at(plannedPath) as Placement);
+    const placement = this.movables.get(foldName(plannedPath)) ?? this.at(plannedPath);
+    if (!placement) throw new Error(`${plannedPath} has not been placed.`);
+    return placement;
   }
 
   /** Leaves a file as it is, with the digest that it has always had. Undefined if there is none. */
@@ -94,7 +97,9 @@ export class Placements {
   /** Turns a replacement into a new file beside the old one, which can then serve until nothing names it. */
   async moveAside(placement: Placement): Promise<void> {
     this.placed.delete(foldName(placement.path));
-    this.set(Object.assign(placement, await this.copyOf(placement)));
+    // The entries that start it hold this very object.
+    Object.assign(placement, await this.copyOf(placement));
+    this.set(placement);
   }
 
   /** The same contents under a free name in the same folder. It is not among the placements. */
@@ -116,9 +121,8 @@ export class Placements {
     const contents = files.map(({ content }) => content);
     const digests = await digestContents(contents, this.volume.task, meter);
     const twins = await this.twinsOf(files, digests, () => meter(0));
-    for (const [index, file] of files.entries()) {
-      const twin = twins[index];
-      const sha256 = digests[index] as string;
+    for (const [file, sha256] of paired(files, digests)) {
+      const twin = twins.get(file);
       const isEdited = this.edited.get(foldName(file.path)) === sha256;
       const same = twin && (this.at(twin.path) ?? this.keepFile(twin, sha256, file.content));
       const placement = same ?? (isEdited ? await this.keep(file.path) : undefined);
@@ -132,21 +136,20 @@ export class Placements {
     files: readonly EspFile[],
     digests: readonly string[],
     meter: Meter,
-  ): Promise<(FatEntry | undefined)[]> {
-    const candidates: FatEntry[] = [];
-    const owners: number[] = [];
-    for (const [index, file] of files.entries()) {
-      for (const path of this.placesFor(file, digests[index] as string)) {
+  ): Promise<Map<EspFile, FatEntry>> {
+    const candidates: { file: EspFile; sha256: string; there: FatEntry }[] = [];
+    for (const [file, sha256] of paired(files, digests)) {
+      for (const path of this.placesFor(file, sha256)) {
         const there = await this.volume.file(path);
         if (there?.size !== file.content.size || this.at(path)?.action === 'replace') continue;
-        candidates.push(there);
-        owners.push(index);
+        candidates.push({ file, sha256, there });
       }
     }
-    const twins = new Array<FatEntry | undefined>(files.length);
-    for (const [index, actual] of (await this.volume.digests(candidates, meter)).entries()) {
-      const owner = owners[index] as number;
-      if (actual === digests[owner]) twins[owner] ??= candidates[index];
+    const present = candidates.map(({ there }) => there);
+    const actualDigests = await this.volume.digests(present, meter);
+    const twins = new Map<EspFile, FatEntry>();
+    for (const [{ file, sha256, there }, actual] of paired(candidates, actualDigests)) {
+      if (actual === sha256 && !twins.has(file)) twins.set(file, there);
     }
     return twins;
   }
@@ -155,9 +158,8 @@ export class Placements {
   private placesFor({ path, movable }: EspFile, sha256: string): Iterable<string> {
     if (!movable) return [path];
     const listings = [this.volume.listing(path), ...this.volume.listed.values()];
-    return new Set(
-      listings.flatMap((one) => (one?.sha256 === sha256 && isWithin(one.path, PAYLOADS_FOLDER) ? one.path : [])),
-    );
+    const alike = listings.flatMap((one) => (one?.sha256 === sha256 ? one.path : []));
+    return new Set(alike.filter((place) => isWithin(place, PAYLOADS_FOLDER)));
   }
 
   private async write({ path: planned, content, movable, writable }: EspFile, sha256: string): Promise<Placement> {

@@ -74,11 +74,13 @@ export async function planUpdate(
   const lists = await listsOf(difference);
   refuseOtherWindows(difference, lists.obsolete);
   const changes = await describeChanges(difference, lists, timeline);
-  const writes = changes.length > 0 ? await schedule(difference, lists, timeline, recipeDigest).catch(explainFull) : [];
+  let writes: WriteGroup[] = [];
+  if (changes.length > 0) writes = await schedule(difference, lists, timeline, recipeDigest).catch(explainFull);
+  const warnings = await warningsOf(difference);
   const label = difference.label === undefined ? stick.esp.label : storedLabel(difference.label);
   return {
     changes,
-    warnings: [...(await warningsOf(difference)), ...warningsAmong(downloadChecks)],
+    warnings: [...warnings, ...warningsAmong(downloadChecks)],
     downloadChecks,
     bytesToWrite: bytesIn(writes, stick.disk),
     writes,
@@ -88,12 +90,16 @@ export async function planUpdate(
 }
 
 export function bytesIn(writes: readonly WriteGroup[], { sectorSize }: Disk): number {
-  return sum(writes.flatMap(({ extents }) => extents.map(({ content }) => roundUp(content.size, sectorSize))));
+  return sum(sizesIn(writes).map((size) => roundUp(size, sectorSize)));
+}
+
+function sizesIn(writes: readonly WriteGroup[]): number[] {
+  const extents = writes.flatMap((group) => group.extents);
+  return extents.map(({ content }) => content.size);
 }
 
 export async function applyUpdate(disk: Disk, { writes }: UpdatePlan, task: Task): Promise<void> {
-  const sizes = writes.flatMap(({ extents }) => extents.map(({ content }) => content.size));
-  const meter = startPhase(task, 'writing', sum(sizes));
+  const meter = startPhase(task, 'writing', sum(sizesIn(writes)));
   for (const { extents, gaps } of writes) {
     await streamExtents(disk, extents, meter, gaps);
     await disk.flush();
@@ -103,7 +109,9 @@ export async function applyUpdate(disk: Disk, { writes }: UpdatePlan, task: Task
 /** Verification alone would pass a worn drive that ignores every write, since the old stick on it is sound. */
 export async function wasKept(disk: Disk, { manifest, label }: UpdatePlan['outcome']): Promise<boolean> {
   const stick = await Stick.open(disk);
-  return stick.esp.label === label && (await stick.read(MANIFEST_PATH, sha256)) === manifest;
+  if (stick.esp.label !== label) return false;
+  const digest = await stick.read(MANIFEST_PATH, sha256);
+  return digest === manifest;
 }
 
 export async function ownRecipe(installed: Installed): Promise<LoadedRecipe> {
@@ -122,7 +130,8 @@ async function gather(
     return await gatherContents(loaded, { stick, askPassphrase, watcher });
   } catch (error) {
     // A recipe that moves a file finds it gone if it was cut off at the very end, when the stick is what it asks for.
-    if (!(error instanceof RecipeError && committed && journal?.recipe === digest)) throw error;
+    const isAlmostApplied = committed && journal?.recipe === digest;
+    if (!(error instanceof RecipeError && isAlmostApplied)) throw error;
     return gatherContents(await ownRecipe(installed), { stick, askPassphrase });
   }
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { ARCHITECTURES } from '../base/architecture';
 import { CERTIFICATE_PATH } from '../base/enrolment-steps';
-import { FormatError, Refusal } from '../base/errors';
+import { Refusal, unlessDamaged } from '../base/errors';
 import { coded } from '../base/finding';
 import { startPhase, type Task } from '../base/progress';
 import { type Content, contentOfBytes, type VolumeFile, withContent } from '../disk/content';
@@ -9,7 +9,6 @@ import { digestSource, sha256 } from '../disk/digest';
 import { VolumeFull } from '../formats/fat/edited-table';
 import type { FatEditor } from '../formats/fat/editor';
 import { foldName } from '../formats/fat/names';
-import type { Partition } from '../formats/gpt/table';
 import { formatManifest } from '../formats/manifest';
 import { blankReceipts, RECEIPTS_PATH } from '../formats/receipts';
 import type { GatherOptions } from '../plan/gather';
@@ -19,12 +18,14 @@ import { makeStamp } from '../plan/stamp';
 import { bootFilePath, MANIFEST_PATH, secondStagePath } from '../stick/paths';
 import type { Stick } from '../stick/stick';
 import type { Change } from './change';
+import { add, change } from './change';
 import { TIDY_UP } from './changes';
 import { digestContents } from './content-digests';
 import { type Damage, findDamage } from './damage';
 import { readLists, type StickLists } from './installed';
 import { bytesIn, explainFull, type UpdatePlan } from './plan';
 import { namedSpares, ownSpares, type Spare } from './spares';
+import type { WriteGroup } from './timeline';
 import { Timeline } from './timeline';
 
 /** More than this are summed up. */
@@ -59,20 +60,12 @@ export async function planRepair(
   const manifest = await withNewLoaders(damage, cures, lists);
   const receipts = await lostReceipts(lists);
 
-  const changes = [
-    ...(timeline.isUntidy ? [TIDY_UP] : []),
-    ...summedUp(
-      [...cures].map(changeFor),
-      (count): Change => ({
-        kind: 'change',
-        message: `Write ${count} more files again.`,
-        destroys: true,
-      }),
-    ),
-    ...receipts.map(({ path }): Change => ({ kind: 'add', message: `Make ${path} anew.` })),
-  ];
-  if (changes.length > 0) await schedule(timeline, cures, receipts, manifest, lists).catch(explainFull);
-  const writes = changes.length > 0 ? timeline.soFar() : [];
+  const changes = describeRepair(timeline, cures, receipts);
+  let writes: WriteGroup[] = [];
+  if (changes.length > 0) {
+    await schedule(timeline, cures, receipts, manifest, lists).catch(explainFull);
+    writes = timeline.soFar();
+  }
   const incurable = damage.filter((one) => !cures.has(one)).map(warningFor);
   return {
     changes,
@@ -83,6 +76,21 @@ export async function planRepair(
   };
 }
 
+function describeRepair(
+  timeline: Timeline,
+  cures: ReadonlyMap<Damage, Spare>,
+  receipts: readonly VolumeFile[],
+): Change[] {
+  const tidying = timeline.isUntidy ? [TIDY_UP] : [];
+  const rewrites = summedUp([...cures].map(changeFor), (count) => ({
+    ...change(`Write ${count} more files again.`),
+    destroys: true,
+  }));
+  const additions = receipts.map(({ path }) => add(`Make ${path} anew.`));
+  return [...tidying, ...rewrites, ...additions];
+}
+
+/** For each piece of damage, a spare that has the digest which it has lost. */
 async function findCures(
   damage: readonly Damage[],
   spares: readonly Spare[],
@@ -97,22 +105,22 @@ async function findCures(
   const found = new Map<string, Spare>();
   for (const spare of spares) {
     const { content, name } = spare;
-    const mayFit = sizes.has(content.size) || (name === undefined ? files.length > 0 : names.has(foldName(name)));
+    const fitsByName = name === undefined ? files.length > 0 : names.has(foldName(name));
+    const mayFit = sizes.has(content.size) || fitsByName;
     if (found.size === wanted.size || !mayFit) continue;
-    const digest = await digestUnlessDamaged(content, lists.task);
+    const digest = await unlessDamaged(digestOf(content, lists.task));
     if (digest && wanted.has(digest) && !found.has(digest)) found.set(digest, spare);
   }
-  const cured = curable.filter((one) => found.has(one.sha256));
-  return new Map(cured.map((one) => [one, found.get(one.sha256) as Spare]));
+  const cures = new Map<Damage, Spare>();
+  for (const one of curable) {
+    const spare = found.get(one.sha256);
+    if (spare) cures.set(one, spare);
+  }
+  return cures;
 }
 
-async function digestUnlessDamaged(content: Content, task: Task): Promise<string | undefined> {
-  try {
-    return await withContent(content, (source) => digestSource(source, startPhase(task, 'checking', source.size)));
-  } catch (error) {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  }
+async function digestOf(content: Content, task: Task): Promise<string> {
+  return withContent(content, (source) => digestSource(source, startPhase(task, 'checking', source.size)));
 }
 
 /** An unsigned loader of another release cannot be had again, and this release's will do. Returns the manifest. */
@@ -126,7 +134,8 @@ async function withNewLoaders(
   for (const arch of lists.record.withoutLoader ? [] : ARCHITECTURES) {
     const path = bootFilePath(arch);
     const loader = damage.find(({ file }) => file?.volume === boot && file.path === path);
-    if (!loader || cures.has(loader) || boot.listing(CERTIFICATE_PATH) || boot.listing(secondStagePath(arch))) continue;
+    const isSigned = boot.listing(CERTIFICATE_PATH) || boot.listing(secondStagePath(arch));
+    if (!loader || cures.has(loader) || isSigned) continue;
     const content = shippedLoader(arch);
     const [digest = ''] = await digestContents([content], task);
     cures.set(loader, { content, origin: 'this release of Bootproof' });
@@ -154,7 +163,7 @@ async function schedule(
 
   timeline.mendTables();
   for (const [{ guid, file }, { content }] of cures) {
-    if (!file) timeline.fillPartition(layOutImage(content, stick.partition(guid) as Partition, stick.disk));
+    if (!file) timeline.fillPartition(layOutImage(content, stick.knownPartition(guid), stick.disk));
   }
   for (const { guid, name } of new Map(record.partitions.map((one) => [one.guid, one])).values()) {
     const fat = [...cures.keys()].find((one) => one.guid === guid)?.file?.volume.fat;
@@ -182,8 +191,8 @@ async function putEach(editor: FatEditor, files: readonly Rewritten[]): Promise<
 
 function changeFor([{ name, file }, { origin }]: [Damage, Spare]): Change {
   const message = `Write ${name} again, from ${origin}.`;
-  if (!file || file.isMissing) return { kind: 'change', message };
-  return { kind: 'change', message: `${message} If you edited it, your version is lost.`, destroys: true };
+  if (!file || file.isMissing) return change(message);
+  return { ...change(`${message} If you edited it, your version is lost.`), destroys: true };
 }
 
 function warningFor({ name, file }: Damage): string {

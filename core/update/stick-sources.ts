@@ -8,7 +8,8 @@ import { isWithin, splitPath } from '../formats/fat/tree';
 import type { FatEntry } from '../formats/fat/volume';
 import type { EspFile } from '../plan/esp-tree';
 import { staysInPlace, stickPathOf } from '../plan/sources';
-import type { Recipe, RecipeEntry } from '../recipe/schema';
+import type { Recipe } from '../recipe/schema';
+import { isToBeSigned } from '../recipe/signing';
 import { normaliseStickPath } from '../recipe/stick-path';
 import { kindOf } from '../stick/partition-kinds';
 import { DRIVERS_FOLDER } from '../stick/paths';
@@ -21,22 +22,31 @@ import type { Placements } from './placements';
 // A file that stays where it is keeps its old digest, so damage to it goes on showing. A file that is
 // copied or signed gets a new one, so its source must be seen to be whole first.
 
-function isSigned(recipe: Recipe, entry: RecipeEntry): boolean {
-  return entry.sign ?? recipe.secureBoot?.signEntries ?? false;
-}
-
 /** The files and folders of the stick that the recipe makes other files from. */
 export function sourcesOnStick(recipe: Recipe): string[] {
   const { entries, drivers = [], secureBoot } = recipe;
   const pathsOf = (typed: (string | undefined)[]): string[] => typed.flatMap((path = '') => stickPathOf(path) ?? []);
-  const shims = pathsOf([secureBoot?.shim]).map((path) => (/\.efi$/i.test(path) ? splitPath(path)[0] || '/' : path));
+  const shims = pathsOf([secureBoot?.shim]).map(folderOfShim);
+  const addedToIsos = entries.flatMap(({ files = [] }) => files.map(({ from }) => from));
+  const ofEntries = entries.flatMap((entry) => {
+    const { iso, linux, efi } = entry;
+    return isToBeSigned(recipe, entry) ? [iso, linux, efi] : [iso];
+  });
+  const isRewritten = (driver: string): boolean => secureBoot?.signEntries || !isWithin(driver, DRIVERS_FOLDER);
   return [
     ...copiedPaths(recipe),
-    ...pathsOf(entries.flatMap(({ files = [] }) => files.map(({ from }) => from))),
-    ...pathsOf(entries.flatMap((entry) => [entry.iso, ...(isSigned(recipe, entry) ? [entry.linux, entry.efi] : [])])),
-    ...pathsOf(drivers).filter((path) => secureBoot?.signEntries || !isWithin(path, DRIVERS_FOLDER)),
+    ...pathsOf(addedToIsos),
+    ...pathsOf(ofEntries),
+    ...pathsOf(drivers).filter(isRewritten),
     ...shims,
   ];
+}
+
+/** A recipe names either the shim or its folder. */
+function folderOfShim(path: string): string {
+  if (!/\.efi$/i.test(path)) return path;
+  const [folder] = splitPath(path);
+  return folder || '/';
 }
 
 /** If such an update were cut off, running it again would copy the new file over the only copy of the old. */
@@ -91,8 +101,9 @@ export async function refuseChangedIsos(
 ): Promise<void> {
   const rewritten = items.filter(({ files }) => [...files.values()].some(({ action }) => action !== 'keep'));
   for (const { planned, guid } of matches) {
+    if (!planned.keptGuid || planned.body.form !== 'image') continue;
     const isRead = planned.record.entries.some(({ id }) => rewritten.some(({ wanted }) => wanted.id === id));
-    if (!planned.keptGuid || planned.body.form !== 'image' || !isRead || (await isWhole(installed, guid))) continue;
+    if (!isRead || (await isWhole(installed, guid))) continue;
     throw new Refusal(
       coded(
         'changed-on-stick',
@@ -113,7 +124,9 @@ export async function isWhole(
   const listed = imageDigests.find((digest) => digest.guid === guid);
   if (!partition || !listed || listed.size > partition.size) return false;
   const image = sliceDisk(stick.disk, { offset: partition.offset, size: listed.size });
-  return (await digestSource(image, startPhase(task, 'checking', image.size))) === listed.sha256;
+  const meter = startPhase(task, 'checking', image.size);
+  const digest = await digestSource(image, meter);
+  return digest === listed.sha256;
 }
 
 function copiedPaths({ files = [] }: Recipe): string[] {

@@ -77,7 +77,7 @@ export class Timeline {
     });
     await editor.finish();
     this.soFar();
-    this.take(editor, this.stick.partition(guid) as Partition);
+    this.take(editor, this.stick.knownPartition(guid));
   }
 
   /** The damaged copy goes first, so that the only sound one is never being written. */
@@ -93,6 +93,7 @@ export class Timeline {
     this.writeTables(false);
   }
 
+  /** The sequence, with the boot volume's edits up to now taken in. */
   soFar(): WriteGroup[] {
     this.take(this.editor, this.stick.espPartition);
     return this.groups;
@@ -122,7 +123,8 @@ export class Timeline {
       { offset: disk.size - backup.length, content: contentOfBytes('the backup GPT', backup) },
       { offset: 0, content: contentOfBytes('the primary GPT', primary) },
     ];
-    for (const copy of primaryFirst ? copies.reverse() : copies) this.soFar().push({ extents: [copy], gaps: 'kept' });
+    if (primaryFirst) copies.reverse();
+    for (const copy of copies) this.soFar().push({ extents: [copy], gaps: 'kept' });
   }
 }
 

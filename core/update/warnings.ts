@@ -43,10 +43,11 @@ function fixedPartitions({ installed, contents, matches }: Difference): string[]
   const warnings: string[] = [];
 
   for (const old of installed.partitions) {
-    const partition = stick.partition(old.guid) as Partition;
+    const partition = stick.knownPartition(old.guid);
     const { record, body, key } = matches.find(({ guid }) => guid === old.guid)?.planned ?? {};
     const isResized = body?.form === 'empty' && differs(body.size, partition);
-    if (old.kind === 'data' && (isResized || record?.name !== old.name || record.fileSystem !== old.fileSystem)) {
+    const isAlike = record?.name === old.name && record.fileSystem === old.fileSystem;
+    if (old.kind === 'data' && (isResized || !isAlike)) {
       warnings.push(`The data partition ${old.name} stays as it is: an update never changes or removes one.`);
     } else if (isResized) {
       const message = `An update resizes nothing, so ${describePartition(old)} stays at ${formatSize(partition.size)}.`;
@@ -83,7 +84,8 @@ async function lostSignatures({ installed, items }: Difference): Promise<string[
     const [before] = old ? filesOf(old) : [];
     const after = files.get(filesOf(wanted)[0] ?? '');
     if (!before || !after || after.action === 'keep') continue;
-    if ((await hasSignature(await installed.stick.find(before))) && !(await hasSignature(after.content))) {
+    const wasSigned = await hasSignature(await installed.stick.find(before));
+    if (wasSigned && !(await hasSignature(after.content))) {
       warnings.push(`The program of "${wanted.title}" is signed now and will not be, so Secure Boot will refuse it.`);
     }
   }

@@ -41,10 +41,11 @@ export async function writeImage(
 ): Promise<Flashed> {
   const flashed: Flashed = { size: 0, sha256: '', overhang: 0, trailer: 0 };
   let fileBytesRead = 0;
-  const onProgress = (progress: Progress): void =>
-    task.onProgress?.(
-      progress.done <= progress.total ? progress : estimated(progress, fileBytesRead / source.file.size),
-    );
+  const onProgress = (progress: Progress): void => {
+    const isSizeKnown = progress.done <= progress.total;
+    const shareRead = fileBytesRead / source.file.size;
+    task.onProgress?.(isSizeKnown ? progress : estimated(progress, shareRead));
+  };
   const capacity = medium.resize ? Number.POSITIVE_INFINITY : medium.disk.size;
   const meter = startPhase({ ...task, onProgress }, 'writing', Math.min(source.size ?? 0, capacity));
 
