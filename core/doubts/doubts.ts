@@ -1,4 +1,4 @@
-import { FormatError } from '../base/errors';
+import { unlessDamaged } from '../base/errors';
 import { withContent } from '../disk/content';
 import type { BootEntry } from '../formats/boot-config/model';
 import { describeProgram } from '../formats/pe/program';
@@ -32,25 +32,18 @@ export async function doubtsAbout(stick: StickView, memo: InitrdMemo = new Map()
   // The items of one ISO share its faults, and each is told once.
   const byMessage = new Map<string, Doubt>();
   for (const entry of stick.entries) {
-    const subject = await unlessDamaged(() => subjectOf(stick, entry));
+    // A damaged volume, or a program that cannot load, is refused by planning and fails another check of read-back.
+    const subject = await unlessDamaged(subjectOf(stick, entry));
     if (!subject) continue;
     for (const rule of RULES) {
-      for (const objection of (await unlessDamaged(() => rule(subject, memo))) ?? []) {
+      const apply = async (): Promise<Objection[]> => rule(subject, memo);
+      const objections = await unlessDamaged(apply());
+      for (const objection of objections ?? []) {
         if (!byMessage.has(objection.message)) byMessage.set(objection.message, { ...objection, entry: entry.id });
       }
     }
   }
   return [...byMessage.values()];
-}
-
-/** A damaged volume, or a program that cannot load, is refused by planning and fails another check of read-back. */
-async function unlessDamaged<T>(step: () => T | Promise<T>): Promise<T | undefined> {
-  try {
-    return await step();
-  } catch (error) {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  }
 }
 
 async function subjectOf(stick: StickView, entry: BootEntry): Promise<EntryInView> {

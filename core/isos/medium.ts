@@ -1,4 +1,4 @@
-import { FormatError } from '../base/errors';
+import { FormatError, unlessDamaged } from '../base/errors';
 import { type Content, contentOfPieces } from '../disk/content';
 import { type ByteSource, checkRange, joinPieces } from '../disk/disk';
 import { type FatVolume, openFat } from '../formats/fat/volume';
@@ -30,7 +30,9 @@ export interface IsoMedium extends MenuMedium {
 export async function openMedium(iso: Content, source: ByteSource, descriptors: Descriptors): Promise<IsoMedium> {
   const volume = await openIso9660(source, descriptors);
   const { bootCatalog } = descriptors;
-  const bootImages = (bootCatalog === undefined ? [] : await unlessDamaged(readBootCatalog(source, bootCatalog))) ?? [];
+  // The stick does not boot through El Torito, so an ISO with a menu of its own can do without what is damaged there.
+  const catalog = bootCatalog === undefined ? [] : await unlessDamaged(readBootCatalog(source, bootCatalog));
+  const bootImages = catalog ?? [];
   const efiImage = await openEfiImage(source, bootImages);
 
   // Links give one kernel several names. It stays one `Content`, so that it is copied once.
@@ -79,12 +81,4 @@ async function openEfiImage(source: ByteSource, bootImages: BootImage[]): Promis
     if (fat) return fat;
   }
   return undefined;
-}
-
-/** The stick does not boot through El Torito, so an ISO with a menu of its own can do without. */
-function unlessDamaged<T>(reading: Promise<T>): Promise<T | undefined> {
-  return reading.catch((error) => {
-    if (error instanceof FormatError) return undefined;
-    throw error;
-  });
 }

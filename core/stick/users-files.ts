@@ -18,10 +18,10 @@ const MAX_READ_BYTES = 256 * MiB;
 
 /** What one of our sticks holds that Bootproof did not put there, a phrase for each volume. None for any other disk. */
 export async function usersFilesOn(disk: Disk, { withAccepted = true } = {}): Promise<string[]> {
-  const stick = await unlessDamaged(() => Stick.open(disk));
-  if (!stick || !(await unlessDamaged(() => stick.find(RECORD_PATH)))) return [];
-  const record = await unlessDamaged(() => stick.record());
-  const onBoot = await unlessDamaged(async () => {
+  const stick = await unlessRefused(() => Stick.open(disk));
+  if (!stick || !(await unlessRefused(() => stick.find(RECORD_PATH)))) return [];
+  const record = await unlessRefused(() => stick.record());
+  const onBoot = await unlessRefused(async () => {
     const paths = await unlistedOrEdited(stick.esp, await stick.manifest());
     const isOurs = (path: string): boolean => path.startsWith(`${OWN_FOLDER}/`) || !!record?.writable?.includes(path);
     const accepted = withAccepted ? Object.keys(record?.edited ?? {}) : [];
@@ -42,7 +42,7 @@ export async function usersFilesOn(disk: Disk, { withAccepted = true } = {}): Pr
 export async function usersFilesIn(stick: Stick, record: PartitionRecord): Promise<string | undefined> {
   const partition = stick.partition(record.guid);
   if (!partition || kindOf(record)?.form === 'image') return undefined;
-  const paths = await unlessDamaged(async () => {
+  const paths = await unlessRefused(async () => {
     const source = sliceDisk(stick.disk, partition);
     if (holdsUsersData(record)) return fileSystemOf(record)?.files?.(source);
     return unlistedOrEdited(await openFat(source), await stick.read(volumeManifestPath(record.guid), parseManifest));
@@ -75,7 +75,7 @@ async function unlistedOrEdited(volume: FatVolume, manifest: Manifest): Promise<
   return [...unlisted, ...small.filter((path, index) => digests[index] !== manifest.get(path))];
 }
 
-async function unlessDamaged<T>(read: () => Promise<T>): Promise<T | undefined> {
+async function unlessRefused<T>(read: () => Promise<T>): Promise<T | undefined> {
   try {
     return await read();
   } catch (error) {
