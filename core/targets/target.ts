@@ -46,11 +46,18 @@ export async function chooseTargets(requests: readonly TargetRequest[], purpose:
   const chosen = new Map<string, Target>();
   for (const request of requests) {
     const target = await chooseTarget(request, purpose);
-    const key = target.drive?.path ?? identityOfFile(target.path) ?? target.file ?? target.path;
+    const key = target.drive?.path ?? identityOfFile(target.path) ?? identityOfNewFile(target.file ?? target.path);
     if (chosen.has(key)) throw new Refusal(`${request.path} is named twice. Name each target once.`);
     chosen.set(key, target);
   }
   return [...chosen.values()];
+}
+
+/** Windows and macOS take names that differ only in case for one file. */
+function identityOfNewFile(path: string): string {
+  const folder = identityOfFile(dirname(path)) ?? dirname(path);
+  const name = basename(path);
+  return `${folder}/${process.platform === 'linux' ? name : name.normalize().toUpperCase()}`;
 }
 
 export async function chooseTarget({ path, identity }: TargetRequest, purpose: Purpose): Promise<Target> {
