@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -13,8 +13,9 @@ export class DebianArchive {
   private readonly options: string[];
 
   constructor(private readonly folder: string) {
-    const targets = execFileSync('apt-get', ['indextargets', '--format', '$(REPO_URI)', 'Label: Debian']);
-    const mirror = targets.toString().split('\n')[0] || 'http://deb.debian.org/debian';
+    const targets = spawnSync('apt-get', ['indextargets', '--format', '$(REPO_URI)', 'Label: Debian']);
+    if (targets.error) throw new Error('The emulator is built on Debian 12. A container of that will do.');
+    const mirror = targets.stdout.toString().split('\n')[0] || 'http://deb.debian.org/debian';
     const lists = join(folder, 'lists');
     const sources = join(folder, 'sources.list');
     mkdirSync(join(lists, 'partial'), { recursive: true });
