@@ -28,6 +28,9 @@ const LZMA_MEMLIMIT_ERROR = 6;
 /** A thread holds a whole block. liblzma uses as many as fit in this, and one alone needs only its dictionary. */
 const THREADS_MEMORY_BYTES = 128 * MiB;
 
+const M_MMAP_THRESHOLD = -3;
+const LARGE_BUFFER_BYTES = 2 * MiB;
+
 /** The operating system's own liblzma. Undefined where there is none. */
 export function systemDecoder(): Decoder | undefined {
   const library = loadLibrary({ linux: 'liblzma.so.5', darwin: '/usr/lib/liblzma.5.dylib' });
@@ -67,11 +70,18 @@ type Start = (state: Buffer) => number;
 function threadedStart(library: Library): Start | undefined {
   const versionNumber = library.func('uint32_t lzma_version_number()');
   if (versionNumber() < 50040002) return undefined;
+  giveBackLargeBuffers();
   const begin = library.func('int lzma_stream_decoder_mt(void *stream, void *options)');
   const options = Buffer.alloc(4 * KiB);
   const threads = Math.max(cpus().length, 1);
   LzmaMt.write({ threads, memlimit_threading: THREADS_MEMORY_BYTES, memlimit_stop: MEMORY_LIMIT_BYTES }, options);
   return (state) => begin(state, options);
+}
+
+/** glibc would keep each freed block in the arena of the thread that had it, which adds up to 100 MiB. */
+function giveBackLargeBuffers(): void {
+  const mallopt = loadLibrary({ linux: 'libc.so.6' })?.func('int mallopt(int parameter, int value)');
+  mallopt?.(M_MMAP_THRESHOLD, LARGE_BUFFER_BYTES);
 }
 
 function plainStart(library: Library): Start {
