@@ -57,9 +57,12 @@ export async function writeContents(
     warnings,
     forecast: forecast.summary,
     imageGeometry: () => imageGeometryFor(contents, stamp, options),
-    async check() {
-      downloadChecks.push(...(await checkDownloads(contents.downloads, options)));
-      warnings.push(...warningsAmong(downloadChecks));
+    async check(planAgain) {
+      downloadChecks.push(...(await checkDownloads(contents, options)));
+      const ofDownloads = warningsAmong(downloadChecks);
+      warnings.push(...ofDownloads);
+      // The stick records them.
+      if (ofDownloads.length > 0) planAgain();
     },
     agreed: contents.saveKey,
     plan(geometry, target, index) {

@@ -59,8 +59,8 @@ export interface EraseJob<Result extends { ok: boolean }> {
   imageGeometry?(): Geometry;
   /** Raises what can be known in advance for one target, and returns the work itself. */
   plan(geometry: Geometry, target: Target, index: number): Work<Result>;
-  /** Slow checks of the input, made after the quick ones and before the confirmation. */
-  check?(): Promise<void>;
+  /** Slow checks of the input, made after the quick ones and before the confirmation. They may outdate the plans. */
+  check?(planAgain: () => void): Promise<void>;
   /** What is done on this computer only once the user has agreed. */
   agreed?(): Promise<void>;
 }
@@ -82,8 +82,10 @@ export async function eraseEach<Result extends { ok: boolean }>(
 ): Promise<Outcome<Result>[]> {
   const purpose: Purpose = { ...options, mode: 'erase', sources: job.sources };
   const targets = await chooseTargets(requests, purpose);
-  const planned = planEach(targets, job);
-  await job.check?.();
+  let planned = planEach(targets, job);
+  await job.check?.(() => {
+    planned = planEach(targets, job);
+  });
   if (options.confirm) {
     const atStake = await withUsersFiles(targets, options.signal);
     await options.confirm(atStake, warningsOf(job, targets), job.forecast ?? []);

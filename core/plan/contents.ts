@@ -1,9 +1,9 @@
 import type { BootEntry, BootSettings } from '../formats/boot-config/model';
+import type { IsoDownload } from '../isos/download/iso-download';
 import type { Problem } from '../recipe/problems';
 import type { Recipe } from '../recipe/schema';
 import type { StickRecord } from '../stick/record';
 import type { MadeFile } from './digest-lists';
-import type { PlannedDownload } from './downloads';
 import type { EspFile } from './esp-tree';
 import type { GuidOf, PlannedPartition } from './partitions';
 
@@ -76,4 +76,11 @@ export interface IsoOffer {
   answerFile?: string;
   /** What its download will be checked against, or why it will not be. */
   checksum?: string;
+}
+
+/** An ISO that a recipe takes from a file. */
+export interface PlannedDownload extends IsoDownload {
+  key: string;
+  /** That of `content` once the download is checked, where that follows from what is published. */
+  sha256?: string;
 }

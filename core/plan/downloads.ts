@@ -3,17 +3,11 @@ import { findingOf, Refusal } from '../base/errors';
 import type { Watcher } from '../base/progress';
 import { checkDownload } from '../isos/download/check';
 import type { PublishedDigest } from '../isos/download/checksum-files';
-import { type IsoDownload, openIsoDownload } from '../isos/download/iso-download';
+import { openIsoDownload } from '../isos/download/iso-download';
 import { RecipeError } from '../recipe/problems';
 import type { RecipeEntry } from '../recipe/schema';
+import type { PlannedDownload, StickContents } from './contents';
 import type { Source } from './sources';
-
-/** An ISO that a recipe takes from a file. */
-export interface PlannedDownload extends IsoDownload {
-  key: string;
-  /** That of `content` once the download is checked, where that follows from what is published. */
-  sha256?: string;
-}
 
 export async function planDownload(
   { content, hostPath }: Source,
@@ -30,17 +24,23 @@ export async function planDownload(
   return { ...download, key, sha256: isCertain ? only.digest : undefined };
 }
 
-/** One check for each, for the report. Throws for one that does not match. */
-export async function checkDownloads(downloads: readonly PlannedDownload[], watcher: Watcher): Promise<Check[]> {
+/** One check for each, for the report, and a note in `contents` of each warning. Throws for one that does not match. */
+export async function checkDownloads(contents: StickContents, watcher: Watcher): Promise<Check[]> {
   const checks: Check[] = [];
-  for (const download of downloads) {
-    try {
-      checks.push(await checkDownload(download, watcher));
-    } catch (error) {
+  for (const download of contents.downloads) {
+    const check = await checkDownload(download, watcher).catch((error) => {
       throw error instanceof Refusal ? new RecipeError([{ key: download.key, ...findingOf(error) }]) : error;
-    }
+    });
+    if (check.status === 'warn') recordWarning(contents, download, check);
+    checks.push(check);
   }
   return checks;
+}
+
+function recordWarning(contents: StickContents, { key }: PlannedDownload, { message, advice }: Check): void {
+  const partition = contents.partitions.find((planned) => planned.key === key);
+  const record = partition?.record ?? contents.withoutLoader;
+  if (record) record.downloadWarning = { message, advice };
 }
 
 /** What the user should know before the question. */

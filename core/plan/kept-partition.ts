@@ -59,12 +59,20 @@ export async function checkKeptDigest(stick: Stick, guid: string, sha256: string
 async function findWindowsAlone(stick: Stick): Promise<KeptPartition | undefined> {
   const { withoutLoader, emptyFolders } = await stick.record();
   if (!withoutLoader) return undefined;
-  const { title, bootFiles, everAdded = [] } = withoutLoader;
+  const { title, bootFiles, everAdded = [], downloadWarning } = withoutLoader;
   const listed = [...(await stick.manifest()).keys()].filter((path) => !isWithin(path, OWN_FOLDER));
   const found = await filesOfIso(stick.esp, listed, everAdded);
   const tree = { files: found.map((file) => ({ ...file, kept: true })), directories: emptyFolders };
   return {
-    record: { guid: stick.espPartition.guid, kind: 'windows', name: title, title, bootFiles, entries: [] },
+    record: {
+      guid: stick.espPartition.guid,
+      kind: 'windows',
+      name: title,
+      title,
+      bootFiles,
+      entries: [],
+      downloadWarning,
+    },
     partition: stick.espPartition,
     body: { form: 'files', label: stick.esp.label, tree },
   };

@@ -2,7 +2,8 @@ import { analyseIso, type Iso } from '../isos/analyse';
 import type { EfiDisc } from '../isos/efi-disc';
 import type { WindowsIso } from '../isos/windows';
 import type { RecipeEntry } from '../recipe/schema';
-import { type PlannedDownload, planDownload } from './downloads';
+import type { PlannedDownload } from './contents';
+import { planDownload } from './downloads';
 import type { ContentsDraft } from './draft';
 import { findKeptPartition, type KeptPartition } from './kept-partition';
 import type { PlannedPartition } from './partitions';
@@ -34,20 +35,28 @@ export async function openIso(
   return { name, size: content.size, iso, partition: partitionOf(iso, { name, content }, key), download };
 }
 
-async function openKeptIso(
-  { record, partition, body }: KeptPartition,
+async function openKeptIso(kept: KeptPartition, entry: RecipeEntry, key: string): Promise<OpenedIso> {
+  const { guid, name, size = kept.partition.size, downloadWarning } = kept.record;
+  const { iso, partition } = await readKeptIso(kept, entry, key);
+  partition.keptGuid = guid;
+  // A digest is compared with that of the partition, and so settles what the download left open.
+  if (!entry.sha256) partition.record.downloadWarning = downloadWarning;
+  return { name, size, iso, partition };
+}
+
+async function readKeptIso(
+  { record, body }: KeptPartition,
   entry: RecipeEntry,
   key: string,
-): Promise<OpenedIso> {
-  const { guid, name, title = name, bootFiles = [], size = partition.size } = record;
+): Promise<Pick<OpenedIso, 'iso' | 'partition'>> {
+  const { name, title = name, bootFiles = [] } = record;
   if (body.form === 'image') {
     const iso = await analyseIso(body.content, entry);
-    const planned = partitionOf(iso, { name, content: body.content }, key);
-    return { name, size, iso, partition: { ...planned, keptGuid: guid } };
+    return { iso, partition: partitionOf(iso, { name, content: body.content }, key) };
   }
   const kind = record.kind === 'efi' ? 'efi' : 'windows';
   const iso = { kind, label: body.label, title, bootFiles, tree: body.tree } as const;
-  return { name, size, iso, partition: { ...filesPartition(iso, name, key), keptGuid: guid } };
+  return { iso, partition: filesPartition(iso, name, key) };
 }
 
 function partitionOf(iso: Iso, { name, content }: Pick<Source, 'name' | 'content'>, key: string): PlannedPartition {

@@ -9,14 +9,19 @@ import type { OpenedIso } from './open-iso';
 import { PLACEHOLDER_GUID } from './partitions';
 
 /** Makes the boot volume that of a Windows ISO. */
-export function addWindowsAlone(draft: ContentsDraft, entry: RecipeEntry, { iso, name }: OpenedIso): WithoutLoader {
+export function addWindowsAlone(
+  draft: ContentsDraft,
+  entry: RecipeEntry,
+  { iso, name, partition }: OpenedIso,
+): WithoutLoader {
   if (iso.kind !== 'windows') {
     if (iso.kind === 'linux' && iso.isWorthFlashing) throw new UnfitIso(`${name} is not a Windows ISO.`, ['flash']);
     throw new Refusal(needless('loader', `${name} is not a Windows ISO, and needs the loader.`));
   }
   for (const file of iso.tree.files) draft.tree.add(file, true);
   for (const path of iso.tree.directories ?? []) draft.tree.addFolder(path, true);
-  return { id: entry.id, title: entry.title ?? iso.title, bootFiles: iso.bootFiles };
+  const { downloadWarning } = partition.record;
+  return { id: entry.id, title: entry.title ?? iso.title, bootFiles: iso.bootFiles, downloadWarning };
 }
 
 /** Tells the files that the recipe has added since from those of the ISO. */

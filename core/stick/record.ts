@@ -11,6 +11,9 @@ export const STICK_FORMAT = 1;
 
 const bootFiles = z.array(z.object({ architecture: z.string(), path: z.string() }));
 
+/** What was amiss when an ISO's download was checked. Reading the stick could never tell it again. */
+const downloadWarning = z.object({ message: z.string(), advice: z.string().optional() });
+
 const partitionRecord = z.object({
   guid: z.string(),
   /** One of `PARTITION_KINDS`, or one of a later release. */
@@ -29,6 +32,7 @@ const partitionRecord = z.object({
   fileSystem: z.string().optional(),
   /** For a partition of files: those that do not come from its ISO. */
   added: z.array(z.string()).optional(),
+  downloadWarning: downloadWarning.optional(),
   /** Windows only. */
   title: z.string().optional(),
   bootFiles: bootFiles.optional(),
@@ -42,6 +46,7 @@ const withoutLoader = z.object({
   everAdded: z.array(z.string()).optional(),
   /** Those of them that the recipe's `files` put there now. */
   copied: z.array(z.string()).optional(),
+  downloadWarning: downloadWarning.optional(),
 });
 
 const stickRecord = z.object({

@@ -67,7 +67,7 @@ export async function planUpdate(
   const loaded = typeof wanted === 'function' ? await wanted(own, installed.journal !== undefined) : wanted;
   const recipeDigest = sha256(Buffer.from(JSON.stringify(loaded.recipe)));
   const contents = await gather(loaded, recipeDigest, installed, { ...options, watcher: task });
-  const downloadChecks = await checkDownloads(contents.downloads, task);
+  const downloadChecks = await checkDownloads(contents, task);
 
   const edits = await acceptEdits(installed, options.accept ?? []);
   const difference = await findDifference(installed, contents, edits, stamp);

@@ -5,6 +5,7 @@ import { readVolume } from '../doubts/read-stick';
 import type { VolumeView } from '../doubts/stick-view';
 import type { BootEntry } from '../formats/boot-config/model';
 import { lookAlikesIn } from '../recipe/look-alikes';
+import type { StickRecord } from '../stick/record';
 import type { Stick } from '../stick/stick';
 
 /** Asks the rules that warned before writing again, of the stick as it is now. */
@@ -20,7 +21,8 @@ export async function checkDoubts(stick: Stick, entries: readonly BootEntry[]): 
   const checks = doubts.map(
     ({ code, entry, ...told }): Check => ({ id: `doubt:${entry}:${code}`, status: 'warn', code, ...told }),
   );
-  return [...entries.flatMap(checkLookAlikes), ...checks];
+  const recorded = record ? recordedWarnings(record) : [];
+  return [...recorded, ...entries.flatMap(checkLookAlikes), ...checks];
 }
 
 /** The editor shows these for the options as they are typed, so they are a rule of the recipe. */
@@ -31,4 +33,10 @@ function checkLookAlikes({ id, title = id, options }: BootEntry): Check[] {
     status: 'warn',
     message: `The options of "${title}": ${found}`,
   }));
+}
+
+/** The warnings about downloads that were given before the stick was written. */
+function recordedWarnings({ partitions, withoutLoader }: StickRecord): Check[] {
+  const warnings = [...partitions, withoutLoader].flatMap((record) => record?.downloadWarning ?? []);
+  return warnings.map((warning) => ({ id: 'download', status: 'warn', ...warning }));
 }

@@ -7,6 +7,7 @@ import { withVerdict } from './verify-disk';
  * better it, nor a level of proof: a good download does not stand in for a read-back that was skipped.
  */
 export function withSourceChecks(report: Report, checks: readonly Check[]): Report {
-  const added = withVerdict({ ...report, checks: [...checks, ...report.checks] });
+  const isNews = ({ message }: Check): boolean => !report.checks.some((known) => known.message === message);
+  const added = withVerdict({ ...report, checks: [...checks.filter(isNews), ...report.checks] });
   return checks.some(({ status }) => status === 'warn') ? added : { ...added, verdict: report.verdict };
 }
