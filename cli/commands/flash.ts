@@ -21,6 +21,6 @@ export function addFlash(program: Command): void {
       { ...eraseOptions(flags, run), sha256: flags.sha256, verify: flags.verify },
     );
     await offerEject(outcomes, flags, run);
-    return resultOfReports(outcomes, flags);
+    return resultOfReports(outcomes, { ...flags, against: image });
   });
 }

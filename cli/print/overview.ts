@@ -2,7 +2,7 @@ import { OVERVIEW_HEADS, overviewRow, overviewVerdict } from '../../core/base/ov
 import type { Outcome } from '../../core/jobs/each-target';
 import type { Report } from '../../core/verify/report';
 import { print, printTable } from '../terminal';
-import { printCheck, printHeadline, printReport } from './report';
+import { printChecks, printHeadline, printReport } from './report';
 
 /** Several sticks: one table, and below it what is wrong with any. `verbose` gives each one's whole report. */
 export function printOverview(outcomes: readonly Outcome<Report>[], { verbose = false } = {}): void {
@@ -26,6 +26,6 @@ export function printOverview(outcomes: readonly Outcome<Report>[], { verbose = 
       continue;
     }
     print({ text: result.target, as: 'bold' });
-    for (const check of findings) printCheck(check);
+    printChecks(findings);
   }
 }

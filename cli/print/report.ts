@@ -31,9 +31,8 @@ export function printReport(report: Report, { verbose = false } = {}): void {
     const word = key === 'emulatedBoot' && status === 'warn' ? 'not proven' : VERDICTS[status];
     if (verbose) print();
     print({ text: `${title}: `, as: 'bold' }, { text: word, as: status });
-    for (const check of report.checks) {
-      if (levelOf(check) === key && (verbose || isWorthALine(check))) printCheck(check);
-    }
+    const checks = report.checks.filter((check) => levelOf(check) === key);
+    printChecks(verbose ? checks : checks.filter(isWorthALine));
     if (key === 'emulatedBoot') printScreenshots(report, verbose);
   }
 
@@ -68,9 +67,13 @@ function isWorthALine(check: Check): boolean {
   return levelOf(check) === 'readBack' || check.advice !== undefined;
 }
 
-export function printCheck({ status, message, advice }: Check): void {
-  print('  ', { text: MARKS[status], as: status }, ` ${message}`);
-  for (const line of advice?.split('\n') ?? []) print({ text: `    ${line}`, as: 'skipped' });
+/** Neighbours with the same advice share it, after the last of them. */
+export function printChecks(checks: readonly Check[]): void {
+  for (const [index, { status, message, advice }] of checks.entries()) {
+    print('  ', { text: MARKS[status], as: status }, ` ${message}`);
+    if (advice === undefined || advice === checks[index + 1]?.advice) continue;
+    for (const line of advice.split('\n')) print({ text: `    ${line}`, as: 'skipped' });
+  }
 }
 
 function printScreenshots({ boots }: Report, verbose: boolean): void {

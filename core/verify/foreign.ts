@@ -1,5 +1,6 @@
 import type { Check } from '../base/check';
 import { unlessDamaged } from '../base/errors';
+import { worded } from '../base/wording';
 import type { Disk } from '../disk/disk';
 import { describePartitions, identifyVolume } from '../stick/partitions';
 import { OWN_FOLDER } from '../stick/paths';
@@ -23,7 +24,10 @@ export async function checkForeign(disk: Disk): Promise<Check | undefined> {
     code: 'foreign',
     status: 'fail',
     message: `This is not a Bootproof stick: it holds ${format}, with no ${OWN_FOLDER} folder to check it against.`,
-    advice: 'An image is read back when it is flashed. To see whether this boots, ask for the emulated boot.',
+    advice: worded(
+      'If it was flashed, compare it with its image: --against IMAGE. To see whether it boots, add --boot.',
+      'If it was flashed, compare it with its image. To see whether it boots, ask for the emulated boot.',
+    ),
   };
 }
 

@@ -112,6 +112,18 @@ test('the recipe that files stand for can be saved, and is what they make', () =
   expect([lines().length < 10, lines('--verbose').length > 20]).toEqual([true, true]);
 });
 
+test('the next step after a failure asks as much again, and advice is given once', () => {
+  const other = saveRecipe(folder, { label: 'OTHER', timeout: 1, ...MEANT }, 'other.json');
+  const image = join(scratch(), 'stick.img');
+  bootproof(['create', meant, '--to', image]);
+  for (const flags of [['--hardware'], ['--against', other, '--strict']]) {
+    const { status, stdout } = bootproof(['verify', image, ...flags]);
+    const lines = stdout.trimEnd().split('\n');
+    expect([status, lines.at(-1).split('then run: ')[1]]).toEqual([1, `bootproof verify ${image} ${flags.join(' ')}`]);
+    expect(lines).toEqual([...new Set(lines)]);
+  }
+});
+
 describe('a flashed stick', () => {
   const image = readFileSync(debianFile('ipxe', 'usr/lib/ipxe/ipxe.iso'));
   const against = join(scratch({ 'ipxe.iso.gz': gzipSync(image) }), 'ipxe.iso.gz');
@@ -126,6 +138,10 @@ describe('a flashed stick', () => {
       ok: true,
       levels: { readBack: 'pass' },
     });
+  });
+
+  test('is pointed to its image when it is verified without it', () => {
+    expect(bootproof(['verify', flashed(image.length)]).stdout).toContain('compare it with its image: --against');
   });
 
   test('fails for one changed byte, for a drive that is too small, and against a recipe', async () => {
