@@ -24,6 +24,10 @@ export function locateOnHost(
         `${shown} has a control character. In JSON a backslash is written twice; in a path, / does as well.`,
       );
     }
+    if (/^(https?|ftp):\/\//i.test(typed)) {
+      const cause = `${shown} is an address. Bootproof downloads nothing: save the file first, and name that.`;
+      throw new Refusal(explain('not-found', cause, ['locate'], { path: typed }));
+    }
     const wanted = resolve(baseDir, expanded);
     const where = isAbsolute(expanded) || /^[a-z]:/i.test(typed) ? '' : ` beside ${name}`;
     const cause = `${shown} was not found${where}.${suggest(basename(wanted), namesIn(dirname(wanted)))}`;

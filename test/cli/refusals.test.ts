@@ -36,6 +36,7 @@ test.each([
     { entries: [{ id: 'a', linux: 'facts.efi', initrd: ['initrd.gz'] }] },
     'entries[0].initrd[0]: "initrd.gz" was not found beside recipe.json.',
   ],
+  ['an address', { entries: [{ id: 'a', iso: 'https://example.org/a.iso' }] }, 'Bootproof downloads nothing'],
   ['a mistyped file name', copying('note.txt'), 'Did you mean "notes.txt"?'],
   ['a file of 4 GiB', copying('huge.bin'), 'huge.bin is 4 GiB, and FAT32 holds only files under 4 GiB'],
   ['a name that FAT forbids', copying('forbidden'), '"/x/a:b.txt" cannot be on the stick'],

@@ -30,15 +30,19 @@ const DEVICE_NAME = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
 const LANGUAGE_TAG = /^[a-z]{2,3}(-[a-z]{4})?-([a-z]{2}|\d{3})(-[a-z]{5,8})?$/i;
 const KEYBOARD_ID = /^[0-9a-f]{4}:[0-9a-f]{8}$/i;
 
-export function accountProblem(name: string): string | undefined {
+export function accountProblem(typed: string): string | undefined {
+  const name = typed.normalize();
   if (name.length === 0 || name.length > MAX_ACCOUNT_CHARACTERS) {
     return `An account's name has 1 to ${MAX_ACCOUNT_CHARACTERS} characters, not ${name.length}.`;
   }
   if (FORBIDDEN_IN_ACCOUNT.test(name) || /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\ufffe\uffff]/u.test(name)) {
     return `An account's name cannot hold a control character or any of " / \\ [ ] : | < > + = ; , ? * % @.`;
   }
+  if (/[^\S \u3000]|\u200b/.test(name)) {
+    return "An account's name cannot hold a no-break or invisible space, as pasted text may. Type it again.";
+  }
   if (/^\s|[\s.]$/.test(name)) return "An account's name cannot start with a space, or end with a space or a dot.";
-  const isReserved = RESERVED_ACCOUNTS.includes(name.normalize().toLowerCase()) || DEVICE_NAME.test(name);
+  const isReserved = RESERVED_ACCOUNTS.includes(name.toLowerCase()) || DEVICE_NAME.test(name);
   return isReserved ? `Windows keeps the name "${name}" for itself. Choose another.` : undefined;
 }
 

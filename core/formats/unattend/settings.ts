@@ -16,7 +16,9 @@ const LIST_ITEM = { 'wcm:action': 'add' };
 const SKIPPED_CHECKS = ['BypassTPMCheck', 'BypassSecureBootCheck', 'BypassRAMCheck'];
 
 export function settingsOf(options: WindowsOptions): Setting[] {
-  const { localAccount, language, keyboard } = options;
+  const { language, keyboard } = options;
+  // A keyboard gives composed accents, and the name is typed to sign in.
+  const localAccount = options.localAccount?.normalize();
   const settings: Setting[] = [];
   const add = (pass: Setting['pass'], component: string, ...elements: XmlElement[]): void => {
     settings.push({ pass, component, elements });

@@ -119,10 +119,19 @@ test('names that Windows keeps or cannot hold are refused', () => {
     '...',
     'a\ud800',
     'a\uffff',
+    'Sam\u00a0Lee',
+    'Sam\u200b',
   ];
   for (const name of kept) expect(accountProblem(name), name).toContain('for itself');
   for (const name of unfit) expect(accountProblem(name), name).toContain("An account's name");
   for (const name of ['Sam', NAME, '山田', 'Conrad', 'Admin', 'j.doe']) expect(accountProblem(name)).toBeUndefined();
+});
+
+test('a name with decomposed accents counts and is written as it would be typed', () => {
+  const name = 'Zoë Düvô-Liçdütô Ñ';
+  const decomposed = name.normalize('NFD');
+  expect(accountProblem(decomposed)).toBeUndefined();
+  expect(answerFileOf({ localAccount: decomposed }, ['x64'])).toEqual(answerFileOf({ localAccount: name }, ['x64']));
 });
 
 test('a language is a tag with a region, and a keyboard that or the id of a layout', () => {
