@@ -8,7 +8,8 @@ import { type Suggestions, suggestAdditions } from './suggest';
 
 /**
  * The recipe that these paths stand for: one recipe file, or else ISOs, kernels with their initrds, programs and
- * drivers. The first is the default entry, and the stick gets the signed menu if an ISO brings one.
+ * drivers. The first is the default entry, and the stick gets the signed menu if an ISO brings one. A lone Windows
+ * ISO gets no menu, if Secure Boot can then stay on.
  */
 export async function recipeOfFiles(typed: readonly string[]): Promise<LoadedRecipe> {
   const paths = typed.map((path) => resolve(path));
@@ -29,6 +30,7 @@ export async function recipeOfFiles(typed: readonly string[]): Promise<LoadedRec
   if (files.length > 0) recipe.files = files;
   if (drivers.length > 0) recipe.drivers = drivers;
   if (found.bringsSignedMenu) recipe.secureBoot = { signedMenu: true };
+  if (found.startsAlone) recipe.loader = false;
   return { recipe, baseDir: process.cwd(), name: 'the command line' };
 }
 

@@ -8,14 +8,11 @@ import { hostFs } from '../disk/host-fs';
 import { startsLikeDisc, startsLikeDisk } from '../formats/compression/signatures';
 import { nameProblem } from '../formats/fat/names';
 import { describeProgram, type Program } from '../formats/pe/program';
-import { analyseIso, looksLikeIso } from '../isos/analyse';
-import { openIsoDownload } from '../isos/download/iso-download';
+import { looksLikeIso } from '../isos/analyse';
 import { openPackedImage } from '../isos/download/packed-image';
 import type { RecipeEntry, RecipeFile } from '../recipe/schema';
-import { findPairs } from '../secure-boot/find-pair';
-import { placeOnVolume } from '../secure-boot/find-shim';
-import { standingOf } from '../secure-boot/pair';
 import { inspectSource } from './inspect';
+import { secureStartOf } from './secure-start';
 
 /** What to do with files that someone has dropped. Ids are valid, but may repeat. */
 export interface Suggestions {
@@ -30,6 +27,8 @@ export interface Suggestions {
   recipes: string[];
   /** One of the ISOs has a shim and GRUB that a stock PC starts. */
   bringsSignedMenu: boolean;
+  /** All that came is one Windows ISO, which a stock PC starts if no menu is in front of it. */
+  startsAlone: boolean;
 }
 
 type Role = 'iso' | 'initrd' | 'image' | 'stick' | 'recipe' | 'other' | Program['kind'];
@@ -64,6 +63,7 @@ export async function suggestAdditions(paths: readonly string[]): Promise<Sugges
 
   const pathsOf = (wanted: Role): string[] => finds.filter(({ role }) => role === wanted).map(({ path }) => path);
   entries.push(...entriesOf(finds));
+  const start = await secureStartOf(entries.flatMap(({ iso }) => iso ?? []));
   return {
     entries,
     initrds: pathsOf('linux').length > 0 ? [] : pathsOf('initrd'),
@@ -72,25 +72,9 @@ export async function suggestAdditions(paths: readonly string[]): Promise<Sugges
     images: pathsOf('image'),
     sticks: pathsOf('stick'),
     recipes: pathsOf('recipe'),
-    bringsSignedMenu: await bringsSignedMenu(entries.flatMap(({ iso }) => iso ?? [])),
+    bringsSignedMenu: start === 'signed-menu',
+    startsAlone: start === 'alone' && entries.length === 1 && pathsOf('driver').length === 0,
   };
-}
-
-async function bringsSignedMenu(paths: readonly string[]): Promise<boolean> {
-  for (const path of paths) {
-    try {
-      const download = await openIsoDownload(hostFile(path), path, undefined);
-      const iso = await analyseIso(download.content);
-      if (iso.kind !== 'linux') continue;
-      const { pairs } = await findPairs([placeOnVolume(path, iso)]);
-      const suitable = pairs.filter(({ architecture }) => architecture === iso.items[0]?.architecture);
-      if (suitable.some((pair) => standingOf(pair).reach === 'stock')) return true;
-    } catch (error) {
-      // What is wrong with an ISO is for the plan to say.
-      if (!(error instanceof Refusal)) throw error;
-    }
-  }
-  return false;
 }
 
 async function bootableIn(folder: string): Promise<Find[]> {

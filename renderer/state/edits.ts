@@ -41,7 +41,8 @@ export function addEntry(entry: RecipeEntry, after?: RecipeEntry): void {
   edit(
     (recipe) => {
       const place = after ? recipe.entries.indexOf(after) + 1 : recipe.entries.length;
-      return { ...recipe, entries: [...recipe.entries.slice(0, place), added, ...recipe.entries.slice(place)] };
+      const entries = [...recipe.entries.slice(0, place), added, ...recipe.entries.slice(place)];
+      return withMenuIfNeeded({ ...recipe, entries });
     },
     { select: keyOf(added) },
   );
@@ -55,6 +56,7 @@ export function removeEntry(entry: RecipeEntry): void {
   edit(
     (recipe) =>
       merged(recipe, {
+        loader: entries.length > 1 || getState().document?.stick ? recipe.loader : undefined,
         entries: entries.filter((each) => each !== entry),
         default: menuIdsOf(entry).includes(recipe.default as string) ? undefined : recipe.default,
         secureBoot: keepsPair || !isSignedMenuAlone(recipe) ? recipe.secureBoot : undefined,
@@ -66,6 +68,12 @@ export function removeEntry(entry: RecipeEntry): void {
 /** That is what an ISO turns on, so it goes with the last ISO. */
 function isSignedMenuAlone({ secureBoot = {} }: Recipe): boolean {
   return secureBoot.signedMenu === true && Object.keys(secureBoot).length === 1;
+}
+
+/** Only one entry can do without the menu. A stick that was written without it cannot get one, which the plan says. */
+function withMenuIfNeeded(recipe: Recipe): Recipe {
+  const needsMenu = recipe.entries.length > 1 || recipe.drivers !== undefined;
+  return needsMenu && !getState().document?.stick ? merged(recipe, { loader: undefined }) : recipe;
 }
 
 export function moveEntry(from: number, to: number): void {
@@ -82,7 +90,7 @@ export function withMoved<Item>(items: readonly Item[], from: number, to: number
 
 /** One step to undo, however many files came. An initrd without a kernel joins the kernel that is selected. */
 export function addSuggested(suggestions: Suggestions): boolean {
-  const { entries: suggested, initrds, drivers, files, bringsSignedMenu } = suggestions;
+  const { entries: suggested, initrds, drivers, files, bringsSignedMenu, startsAlone } = suggestions;
   const document = getState().document;
   if (!document) return false;
   const { recipe } = document.draft;
@@ -102,8 +110,10 @@ export function addSuggested(suggestions: Suggestions): boolean {
   const extended = <Item>(list: Item[] | undefined, more: Item[]): Item[] | undefined =>
     more.length > 0 ? [...(list ?? []), ...more] : list;
   const change = { entries, files: extended(recipe.files, files), drivers: extended(recipe.drivers, drivers) };
-  const isNew = !document.stick && !document.draft.file && recipe.loader !== false;
+  const isNew = !document.stick && !document.draft.file;
   const secureBoot = recipe.secureBoot ?? (isNew && bringsSignedMenu ? { signedMenu: true } : undefined);
-  if (select !== undefined) edit(() => merged(recipe, { ...change, secureBoot }), { select });
+  const loader = isNew && startsAlone && entries.length === 1 && !secureBoot ? false : recipe.loader;
+  const next = withMenuIfNeeded(merged(recipe, { ...change, secureBoot, loader }));
+  if (select !== undefined) edit(() => next, { select });
   return initrds.length === 0 || joined !== undefined;
 }

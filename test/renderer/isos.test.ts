@@ -67,6 +67,17 @@ test('a Windows ISO can be written alone, without the loader', () =>
     await app.button('Boot it').waitFor();
   }));
 
+test('a lone Windows ISO that Microsoft signed gets no menu, until a second system comes', () =>
+  withApp({}, async (app) => {
+    const signedByMicrosoft = debianFile('shim-signed', 'usr/lib/shim/shimx64.efi.signed');
+    await app.drop(makeWindowsIso({ bootFile: signedByMicrosoft }));
+    await app.press('Set Windows options, or add more systems');
+    await app.sees('There is no menu.');
+    await app.drop(factsProgram());
+    await app.sees('2 entries.');
+    expect(await app.page.getByText('There is no menu.').count()).toBe(0);
+  }));
+
 test('a compressed image is flashed as it is, and so can be an ISO with nothing to boot, after a warning', () =>
   withApp({}, async (app) => {
     const hybrid = debianFile('ipxe', 'usr/lib/ipxe/ipxe.iso');

@@ -54,6 +54,7 @@ test('each kind of file is told from the others', async () => {
     entries: [{ id: 'ipxe', iso }],
     initrds: [at('initrd.gz')],
     bringsSignedMenu: false,
+    startsAlone: false,
     drivers: [driver],
     files: ['notes.txt', 'empty'].map((name) => ({ from: at(name), to: `/${name}` })),
     images: [at('pi.img.xz')],
