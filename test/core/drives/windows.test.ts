@@ -75,7 +75,7 @@ describe('the guards of Windows', () => {
 
   test('take a VHD only with the consent that an internal disk needs', async () => {
     const { verdict, disks, system } = windows();
-    Object.assign(disks[disk(2)], { bus: WIN32.BusTypeFileBackedVirtual, removable: false });
+    disks[disk(2)].bus = WIN32.BusTypeFileBackedVirtual;
     const choice = chooseDrive(disk(2), { mode: 'erase', sources: [] }, await windowsInventory(system, ENV));
     await expect(choice).rejects.toThrow('is an internal disk');
     expect(await verdict(disk(2))).toBe('allowed');
