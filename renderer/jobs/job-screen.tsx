@@ -47,7 +47,7 @@ export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScre
   return (
     <Page
       name={results ? 'results' : 'job'}
-      title={results ? verdictOf(ended) : run.question ? 'Getting ready' : TITLES[job.kind]}
+      title={results ? verdictOf(ended) : titleOf(run, isWorking)}
       back={results && { label: 'Back', onPress: () => goBack(results) }}
       step={isTool ? undefined : 'Write'}
       status={
@@ -113,6 +113,11 @@ export function JobScreen({ run, results }: { run: JobRun; results?: ResultsScre
       </div>
     </Page>
   );
+}
+
+function titleOf({ job, question, inBootTest }: JobRun, isWorking: boolean): string {
+  if (question) return 'Getting ready';
+  return inBootTest.length > 0 && !isWorking ? 'Testing the boot' : TITLES[job.kind];
 }
 
 function SeveralWritten({ results }: { results: ResultsScreen }): ReactNode {

@@ -80,15 +80,15 @@ test('three ISOs take three clicks and no form, a small drive cannot be chosen, 
 
 test('several sticks are booted once after their write, in the same job', async () => {
   const drives = [attachLoop(64 * MiB), attachLoop(64 * MiB)];
-  const recipe = saveRecipe(scratch(), { entries: [{ id: 'off', efi: factsProgram() }] });
+  const recipe = saveRecipe(scratch(), { entries: [{ id: 'facts', efi: factsProgram() }] });
   await withApp({ args: [...named(...drives), recipe], bootsAfterWriting: true }, async (app) => {
     await app.press('Choose a drive');
     await app.press('Select all 2');
     await app.press('Write all 2');
-    await app.page.locator('.notice.warn', { hasText: 'Needs Secure Boot off: "off"' }).waitFor();
+    await app.page.locator('.notice.warn', { hasText: 'Needs Secure Boot off: "facts"' }).waitFor();
     await app.press('Erase and write');
     await app.region('Boot test').waitFor();
-    await app.whileWorkerIsStopped(async () => expect(await flawsOf(app, 'several-booting')).toEqual([]));
+    expect(await flawsOf(app, 'several-booting')).toEqual([]);
     await app.reaches('No fault was found in 2 sticks; all hold the same.');
     expect(await app.page.getByRole('row').filter({ hasText: 'This stick boots in the emulator' }).count()).toBe(2);
   });
