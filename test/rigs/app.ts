@@ -15,8 +15,6 @@ const KEEP_NAMES = 'void (globalThis.__name = (named) => named)';
 
 /** Chromium's number for the mouse. */
 const MOUSE = 1;
-// An endless spinner, drawn without a graphics card, takes most of a processor.
-const FLAGS = ['--disable-gpu', '--force-prefers-reduced-motion'];
 
 /** The environment for a window. Without a display it gets an Xvfb of its own, until `stop`. */
 export async function display() {
@@ -62,7 +60,7 @@ export class App {
     const { env, stop } = await display();
     const electron = await _electron.launch({
       executablePath: (await electronRuntime()).executable,
-      args: [ROOT, ...sandboxFlags(), ...FLAGS, `--user-data-dir=${join(folder, 'profile')}`, ...args],
+      args: [ROOT, ...sandboxFlags(), '--disable-gpu', `--user-data-dir=${join(folder, 'profile')}`, ...args],
       env: { ...env, TMPDIR: folder, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder, ...changes },
       colorScheme: null,
       timeout: PATIENCE_MS,
@@ -77,6 +75,8 @@ export class App {
     await Promise.all([app.electron.evaluate(KEEP_NAMES), app.page.evaluate(KEEP_NAMES)]);
     await app.standInForDialogs();
     await app.steadyClicks();
+    // An endless spinner, drawn without a graphics card, takes the processor from the emulator.
+    await app.page.emulateMedia({ reducedMotion: 'reduce' });
     if (!bootsAfterWriting) await app.page.evaluate(() => localStorage.setItem('boot-test-after-writing', 'no'));
     return app;
   }
