@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../rigs/cli';
 import { attachLoop } from '../rigs/loop';
-import { pathWith } from '../rigs/node-versions';
+import { pathWith } from '../rigs/npm';
 import { scratch } from '../rigs/scratch';
 import { run } from '../rigs/tools';
 
