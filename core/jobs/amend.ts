@@ -4,7 +4,7 @@ import { freeId } from '../recipe/free-id';
 import { idOfIsoItem, menuIdsOf } from '../recipe/rules';
 import type { Recipe, RecipeEntry } from '../recipe/schema';
 import { suggest } from '../recipe/shape';
-import { type Suggestions, suggestAdditions } from './suggest';
+import { refuseUnpairedInitrds, type Suggestions, suggestAdditions } from './suggest';
 
 /** Changes to a recipe that need no editor. */
 export interface Amendments {
@@ -24,6 +24,7 @@ export async function amendmentsTo({ add = [], remove = [], replace = [] }: Amen
   if (add.length + remove.length + replace.length === 0) return (recipe) => recipe;
   const additions = await suggestAdditions(add.map((path) => resolve(path)));
   refuseStrays(additions);
+  refuseUnpairedInitrds(additions);
 
   return (given, isUnfinished) => {
     let recipe = given;

@@ -4,7 +4,7 @@ import { Refusal } from '../base/errors';
 import { freeId } from '../recipe/free-id';
 import { type LoadedRecipe, loadRecipe } from '../recipe/load';
 import type { Recipe, RecipeEntry } from '../recipe/schema';
-import { type Suggestions, suggestAdditions } from './suggest';
+import { refuseUnpairedInitrds, type Suggestions, suggestAdditions } from './suggest';
 
 /**
  * The recipe that these paths stand for: one recipe file, or else ISOs, kernels with their initrds, programs and
@@ -22,6 +22,7 @@ export async function recipeOfFiles(typed: readonly string[]): Promise<LoadedRec
   const isKnown = [entries, drivers, images, sticks, initrds].some(({ length }) => length > 0);
   if (only !== undefined && !isKnown) return loadRecipe(only);
   refuseStrays(found, paths);
+  refuseUnpairedInitrds(found);
 
   const recipe: Recipe = { version: 1, entries: [] };
   for (const entry of [...entries].sort((a, b) => placeOf(a, paths) - placeOf(b, paths))) {

@@ -11,6 +11,7 @@ import { describeProgram, type Program } from '../formats/pe/program';
 import { looksLikeIso } from '../isos/analyse';
 import { openPackedImage } from '../isos/download/packed-image';
 import type { RecipeEntry, RecipeFile } from '../recipe/schema';
+import { initrdsOf } from '../recipe/schema';
 import { inspectSource } from './inspect';
 import { secureStartOf } from './secure-start';
 
@@ -19,6 +20,8 @@ export interface Suggestions {
   entries: RecipeEntry[];
   /** Those that came without a kernel. */
   initrds: string[];
+  /** Those that came with kernels, but by their names belong to none of them. */
+  unpairedInitrds: string[];
   drivers: string[];
   files: RecipeFile[];
   /** These are not parts of a stick: disk images to flash, images of Bootproof sticks, and recipes. */
@@ -64,9 +67,13 @@ export async function suggestAdditions(paths: readonly string[]): Promise<Sugges
   const pathsOf = (wanted: Role): string[] => finds.filter(({ role }) => role === wanted).map(({ path }) => path);
   entries.push(...entriesOf(finds));
   const start = await secureStartOf(entries.flatMap(({ iso }) => iso ?? []));
+  const taken = entries.flatMap(initrdsOf);
+  const leftOver = pathsOf('initrd').filter((path) => !taken.includes(path));
+  const hasKernel = pathsOf('linux').length > 0;
   return {
     entries,
-    initrds: pathsOf('linux').length > 0 ? [] : pathsOf('initrd'),
+    initrds: hasKernel ? [] : pathsOf('initrd'),
+    unpairedInitrds: hasKernel ? leftOver : [],
     drivers: pathsOf('driver'),
     files: [...files, ...pathsOf('other').map((from) => ({ from, to: `/${basename(from)}` }))],
     images: pathsOf('image'),
@@ -75,6 +82,15 @@ export async function suggestAdditions(paths: readonly string[]): Promise<Sugges
     bringsSignedMenu: start === 'signed-menu',
     startsAlone: start === 'alone' && entries.length === 1 && pathsOf('driver').length === 0,
   };
+}
+
+/** A stick without the initrd that was named for it would pass its read-back, and then not boot. */
+export function refuseUnpairedInitrds({ unpairedInitrds }: Suggestions): void {
+  const [path] = unpairedInitrds;
+  if (path === undefined) return;
+  throw new Refusal(
+    `${path} is an initrd whose name fits none of these kernels. Leave it out, or say in a recipe whose it is.`,
+  );
 }
 
 async function bootableIn(folder: string): Promise<Find[]> {

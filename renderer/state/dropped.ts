@@ -111,6 +111,10 @@ function tellOfLeftOut(found: Suggestions, areInitrdsTaken: boolean): void {
   const remarks = [
     ...copied.map(({ from }) => `${fileName(from)} cannot boot. It is copied to the stick as an extra file.`),
     ...(areInitrdsTaken ? [] : [LONE_INITRD]),
+    ...found.unpairedInitrds.map(
+      (path) =>
+        `${fileName(path)} was not added: its name fits none of these kernels. Select its kernel and add it again.`,
+    ),
     ...wholeSticksIn(found),
   ];
   if (remarks.length > 0) setState({ notice: { tone: 'info', text: remarks.join('\n') } });

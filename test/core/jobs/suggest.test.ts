@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { amendmentsTo } from '../../../core/jobs/amend';
+import { recipeOfFiles } from '../../../core/jobs/recipe-of-files';
 import { suggestAdditions } from '../../../core/jobs/suggest';
 import { checkRecipe } from '../../../core/recipe/rules';
 import { makeStick, saveRecipe } from '../../rigs/cli';
@@ -16,6 +18,23 @@ test('a real kernel, dropped with its initrd, becomes one entry with the version
     initrds: [],
     files: [],
   });
+});
+
+test.each([
+  ['two kernels', ['vmlinuz-6.1', 'vmlinuz-6.12', 'initrd.gz']],
+  ['a kernel that has its own', ['vmlinuz-6.1', 'initrd.img-6.1', 'initrd.gz']],
+])('an initrd that comes with %s is not left out in silence', async (_, names) => {
+  const folder = scratch({
+    'vmlinuz-6.1': linuxKernel({ version: '6.1' }),
+    'vmlinuz-6.12': linuxKernel({ version: '6.12' }),
+    'initrd.img-6.1': 'own',
+    'initrd.gz': 'stray',
+  });
+  const paths = names.map((name) => join(folder, name));
+  const cause = 'initrd.gz is an initrd whose name fits none of these kernels';
+  await expect(recipeOfFiles(paths)).rejects.toThrow(cause);
+  await expect(amendmentsTo({ add: paths })).rejects.toThrow(cause);
+  expect(await suggestAdditions(paths)).toMatchObject({ initrds: [], unpairedInitrds: [join(folder, 'initrd.gz')] });
 });
 
 test('each kernel of a folder gets the initrd of its own release, after the microcode', async () => {
@@ -53,6 +72,7 @@ test('each kind of file is told from the others', async () => {
   expect(await suggestAdditions(paths)).toEqual({
     entries: [{ id: 'ipxe', iso }],
     initrds: [at('initrd.gz')],
+    unpairedInitrds: [],
     bringsSignedMenu: false,
     startsAlone: false,
     drivers: [driver],
