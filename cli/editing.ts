@@ -6,7 +6,7 @@ import type { EditOptions } from '../core/jobs/edit-each';
 import type { Change, UpdatePreview, UpdateResult } from '../core/jobs/update';
 import { demandYes, describeTarget, eraseOptions, type GuardFlags, resultOfReports, withGuardFlags } from './erasing';
 import { withVerboseFlag } from './flags';
-import { type CommandRun, ExitCode, type Result } from './run';
+import { type CommandResult, type CommandRun, ExitCode } from './run';
 import { print, tell, tellWarning } from './terminal';
 
 // What the commands that change a stick in place have in common.
@@ -60,7 +60,7 @@ export function resultOfEdits(
   outcomes: readonly Outcome<UpdateResult>[],
   { done, nothing }: Wording,
   flags: EditFlags,
-): Result {
+): CommandResult {
   const flat = outcomes.map(({ result, ...outcome }) => {
     if (!result) return outcome;
     const { report, changes, warnings, bytesWritten } = result;
@@ -80,7 +80,7 @@ export async function dryRun(
   { nothing }: Wording,
   run: CommandRun,
   preview: (path: string) => Promise<UpdatePreview>,
-): Promise<Result> {
+): Promise<CommandResult> {
   const previews: { target: string; ok: true; result: UpdatePreview }[] = [];
   for (const target of targets) {
     const result = await preview(target);

@@ -7,7 +7,7 @@ import type { Target } from '../core/targets/target';
 import type { Report } from '../core/verify/report';
 import { withVerboseFlag } from './flags';
 import { type PrintStyle, printOutcomes } from './print/outcomes';
-import { type CommandRun, ExitCode, type Result } from './run';
+import { type CommandResult, type CommandRun, ExitCode } from './run';
 import { ask, canAsk, print, tell, tellWarning } from './terminal';
 
 // What the commands that change a target have in common.
@@ -98,7 +98,7 @@ export async function askPassphrase(run: CommandRun, keyPath: string): Promise<s
 export function resultOfOutcomes<T extends object>(
   outcomes: readonly Outcome<T>[],
   printOne: (result: T, target: string) => void,
-): Result {
+): CommandResult {
   const ok = outcomes.every((outcome) => outcome.ok);
   const [only] = outcomes.length === 1 ? outcomes : [];
   return {
@@ -122,7 +122,7 @@ function exitCodeOf(outcomes: readonly Outcome<unknown>[]): ExitCode {
   return areAllRefused ? ExitCode.refused : ExitCode.failed;
 }
 
-export function resultOfReports(outcomes: readonly Outcome<Report>[], style: PrintStyle): Result {
+export function resultOfReports(outcomes: readonly Outcome<Report>[], style: PrintStyle): CommandResult {
   return { ...resultOfOutcomes(outcomes, () => {}), print: () => printOutcomes(outcomes, style) };
 }
 

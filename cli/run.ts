@@ -17,7 +17,7 @@ export interface CommandRun extends Required<Watcher> {
 }
 
 /** What a command found, in both of the forms that it can be printed in. */
-export interface Result {
+export interface CommandResult {
   json: object;
   print(): void;
   exitCode: ExitCode;
@@ -26,7 +26,7 @@ export interface Result {
 /** Gives a command `--json`, progress, cancelling by signal, and the one way in which errors end it. */
 export function define<Flags, Arguments extends string[]>(
   command: Command,
-  body: (args: Arguments, flags: Flags, run: CommandRun) => Promise<Result>,
+  body: (args: Arguments, flags: Flags, run: CommandRun) => Promise<CommandResult>,
 ): void {
   command.option('--json', 'print the result as one JSON object').action(async () => {
     const flags = command.opts<Flags & { json?: boolean }>();

@@ -4,7 +4,7 @@ import { type Medium, openMedia } from '../targets/medium';
 import { chooseTarget, type TargetRequest } from '../targets/target';
 import type { Report } from '../verify/report';
 import { SharedBoots } from '../verify/shared-boots';
-import { type Shared, type VerifyOptions, verifyDisk } from '../verify/verify-disk';
+import { type SharedWork, type VerifyOptions, verifyDisk } from '../verify/verify-disk';
 import type { Outcome } from './each-target';
 import { taskFor } from './task';
 import { referenceFor, type VerifyStickOptions } from './verify';
@@ -53,7 +53,7 @@ async function verifyOne(
   opened: PromiseSettledResult<Medium> | undefined,
   task: Task,
   options: VerifyOptions,
-  shared: Shared,
+  shared: SharedWork,
 ): Promise<Outcome<Report>> {
   const { target } = task;
   const medium = opened?.status === 'fulfilled' ? opened.value : undefined;

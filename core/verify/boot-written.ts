@@ -5,7 +5,7 @@ import { fingerprintOf } from '../formats/config-digest';
 import type { BootOptions } from './emulated-boot';
 import { readBack } from './read-back';
 import type { Report } from './report';
-import { type Shared, verifyDisk, verifyFurther, withVerdict } from './verify-disk';
+import { type SharedWork, verifyDisk, verifyFurther, withVerdict } from './verify-disk';
 
 /**
  * Adds the emulated boot to the report of a write that has just ended, without reading every byte a second time.
@@ -16,7 +16,7 @@ export async function bootWritten(
   task: Task,
   written: Report,
   options: BootOptions,
-  shared?: Shared,
+  shared?: SharedWork,
 ): Promise<Report> {
   const booting = { ...options, boot: true };
   const today = await readBack(disk, task, { skipsContents: true });

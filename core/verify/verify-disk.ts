@@ -29,7 +29,7 @@ export interface VerifyOptions extends BootOptions {
 }
 
 /** What a check of several sticks shares. */
-export interface Shared {
+export interface SharedWork {
   reference?: Reference;
   boots?: SharedBoots;
   /** Given where sticks are known to boot alike. Otherwise it is told from what each holds. */
@@ -46,7 +46,7 @@ export async function verifyDisk(
   disk: Disk,
   task: Task,
   options: VerifyOptions = {},
-  shared: Shared = {},
+  shared: SharedWork = {},
 ): Promise<Report> {
   const today = await readBack(disk, task);
   return verifyFurther(disk, today, task, options, shared);
@@ -58,7 +58,7 @@ export async function verifyFurther(
   today: ReadBack,
   task: Task,
   options: VerifyOptions,
-  shared: Shared = {},
+  shared: SharedWork = {},
 ): Promise<Report> {
   const wantsBoot = asksForBoot(options);
 

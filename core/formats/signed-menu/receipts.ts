@@ -46,7 +46,7 @@ export function blankSignedReceipts(trial?: { nonce: string; item: number }): Bu
 
 /**
  * One receipt for each machine, the one written last first. In place of the manifest's digest each has that of
- * the stick's contents, and what its GRUB could not find out is empty. A torn line is only counted.
+ * the stick's contents, and what its GRUB could not find out is empty. A half-written line is only counted.
  * `ids` are those of today's entries, in order.
  */
 export function readSignedReceipts(
