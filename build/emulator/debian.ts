@@ -30,10 +30,15 @@ export class DebianArchive {
     this.aptGet(['update', '--error-on=any'], folder);
   }
 
-  /** Downloads the tarballs of source packages. */
-  downloadSources(names: string[], into: string): void {
+  /** Downloads the tarballs of source packages, as their authors released them. */
+  downloadReleases(names: string[], into: string): void {
     mkdirSync(into, { recursive: true });
     this.aptGet(['source', '--tar-only', ...names], into);
+  }
+
+  /** Downloads Debian's patches to them, and its build rules. */
+  downloadPatches(names: string[], into: string): void {
+    this.aptGet(['source', '--diff-only', ...names], into);
   }
 
   /** Unpacks binary packages, and gives the folder that holds their `usr`. */

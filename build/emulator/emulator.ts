@@ -53,10 +53,12 @@ export function buildEmulator(folder: string): void {
     const result = join(work, 'result');
     const source = join(result, 'source');
 
-    archive.downloadSources(COMPILED_SOURCES, source);
+    archive.downloadReleases(COMPILED_SOURCES, source);
+    archive.downloadPatches(['qemu'], source);
     for (const name of BUILD_FILES) cpSync(join(__dirname, name), join(source, name));
     cpSync(compiled(source, join(work, 'compiling')), join(result, PROGRAM));
-    archive.downloadSources(OTHER_SOURCES, source);
+    archive.downloadReleases(OTHER_SOURCES, source);
+    archive.downloadPatches(OTHER_SOURCES, source);
 
     const root = archive.unpack([...FIRMWARE_PACKAGES, ...Object.values(NOTICES)]);
     addFirmware(root, join(result, 'share'));
