@@ -73,7 +73,9 @@ test('takes a recipe to a passed report, and saves that as JSON and as one page'
       await app.page.getByRole('menuitem', { name: choice }).click();
       await app.sees(`The report is saved as ${path}.`);
     }
-    const { checks, fingerprint } = bootproofJson(['verify', image]).json;
+    const { checks: worded, fingerprint } = bootproofJson(['verify', image]).json;
+    // Each front has words of its own.
+    const checks = worded.map(({ id, status }) => ({ id, status }));
     await app.press('Flash this image to a stick…');
     await app.reaches('Written as it is');
     expect(JSON.parse(readFileSync(json, 'utf8'))).toMatchObject({ ok: true, label: 'FROMFILE', checks, fingerprint });
