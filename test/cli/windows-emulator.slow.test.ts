@@ -34,7 +34,7 @@ const boot = (...flags: string[]) =>
 test('follows a live system to its root, and takes a picture of it', () => {
   makeStick({ entries: [{ id: 'live', iso: 'live.iso' }] });
   const { status, boots } = boot();
-  expect(boots).toMatchObject([{ status: 'pass', stage: 'system', message: expect.stringContaining('sda2') }]);
+  expect(boots).toMatchObject([{ status: 'pass', stage: 'system', message: expect.stringContaining('number 2') }]);
   expect(status).toBe(0);
   expect(readFileSync(wine.at('screen.png')).toString('latin1', 1, 4)).toBe('PNG');
 });
