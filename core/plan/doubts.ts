@@ -105,7 +105,7 @@ function filesOf(files: readonly VolumeFile[]): VolumeView['files'] {
     },
     async list(folder) {
       const start = foldName(folder.replace(/\/?$/, '/'));
-      const inside = files.filter(({ path }) => foldName(path).startsWith(start));
+      const inside = files.filter(({ path }) => foldName(path.slice(0, start.length)) === start);
       const names = new Set(inside.map(({ path }) => path.slice(start.length).replace(/\/.*/s, '')));
       return names.size > 0 ? [...names] : undefined;
     },

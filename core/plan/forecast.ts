@@ -31,15 +31,15 @@ export interface PlannedForecast {
 export async function forecastContents(contents: StickContents, stick?: Stick): Promise<PlannedForecast> {
   const menu = bindMenu(contents, provisionalGuid, PLACEHOLDER_GUID);
   const entries = contents.withoutLoader ? entriesWithoutLoader(contents) : menu.entries;
-  const all = [...contents.files, ...renderFurtherMenus(contents, menu).map(fileOf)];
-  const files = new Map(all.map(({ path, content }) => [path.toLowerCase(), content]));
+  const all = [...renderFurtherMenus(contents, menu).map(fileOf), ...contents.files];
+  const planned = (wanted: string): Content | undefined => all.find(({ path }) => isSamePath(path, wanted))?.content;
 
   const programs = entries.flatMap(({ id, linux, efi, volume, devicetree }) => {
     const path = linux ?? efi ?? '';
-    const content = volume ? programInPartition(contents, id, path) : files.get(path.toLowerCase());
+    const content = volume ? programInPartition(contents, id, path) : planned(path);
     return content ? [{ id, path, content, volume, devicetree }] : [];
   });
-  const find = async (path: string): Promise<Content | undefined> => files.get(path.toLowerCase()) ?? stick?.find(path);
+  const find = async (path: string): Promise<Content | undefined> => planned(path) ?? stick?.find(path);
   const { forecasts, checks } = await forecastSecureBoot({ find, programs });
 
   const refusedEntries = forecasts.filter(({ subject, outcome }) => subject === 'entry' && outcome === 'refused');
@@ -62,7 +62,12 @@ export function programInPartition(
 ): Content | undefined {
   const own = partitions.filter(({ record }) => record.entries.some((entry) => entry.id === id));
   const files = own.flatMap(({ body }) => (body.form === 'files' ? body.tree.files : []));
-  return files.find((file) => file.path.toLowerCase() === path.toLowerCase())?.content;
+  return files.find((file) => isSamePath(file.path, path))?.content;
+}
+
+/** The lengths spare most of the comparing, among many files. */
+function isSamePath(one: string, other: string): boolean {
+  return one.length === other.length && one.toLowerCase() === other.toLowerCase();
 }
 
 function summaryOf(forecasts: readonly Forecast[], entries: readonly BootEntry[]): ForecastLine[] {

@@ -193,7 +193,9 @@ export function sbatNote(shims: readonly { from: string; level?: SbatLevel }[]):
   const [highest] = [...shims].sort((a, b) => Number(b.level?.date ?? 0) - Number(a.level?.date ?? 0));
   if (!highest?.level) return [];
   return [
-    `The shim from ${highest.from} raises the SBAT level of each machine that starts it to that of ${dayOf(highest.level)}, for good, as booting any ISO with that shim would. Update a machine's own Linux first, or it may stop booting with Secure Boot on.`,
+    'If a PC has Linux installed, update that before you start the PC from this stick. ' +
+      'The PC then refuses outdated boot loaders for good, as it would after booting any recent Linux ISO. ' +
+      `(The shim from ${highest.from} raises its SBAT level to that of ${dayOf(highest.level)}.)`,
   ];
 }
 

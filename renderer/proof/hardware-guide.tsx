@@ -37,8 +37,15 @@ export function HardwareGuide({
             )}
           </li>
           <li>
-            Start the machine from it. The key for the boot menu is often F12, F9 or Esc. The stick's menu should show{' '}
-            <code>config {report.fingerprint}</code>. Start each entry that you want on record.
+            Start the machine from it. The key for the boot menu is often F12, F9 or Esc.{' '}
+            {hasSignedMenu(report) ? (
+              'Choose "Leave a receipt" if the stick\'s menu offers that.'
+            ) : (
+              <>
+                The stick's menu should show <code>config {report.fingerprint}</code>.
+              </>
+            )}{' '}
+            Start each entry that you want on record.
           </li>
           <li>
             {target.drive ? 'Bring it back. This page fills in by itself.' : 'Bring that stick back and verify it.'}
@@ -47,6 +54,10 @@ export function HardwareGuide({
       )}
     </>
   );
+}
+
+export function hasSignedMenu({ secureBoot }: Report): boolean {
+  return secureBoot.some(({ menu }) => menu === 'signed');
 }
 
 const STANDINGS = {
@@ -65,15 +76,15 @@ function worstStanding(forecasts: Forecast[]): keyof typeof STANDINGS {
   return outcomes.includes('boots-after-enrolment') ? 'boots-after-enrolment' : 'boots';
 }
 
-export function SecureBootCard({ report: { secureBoot, entries } }: { report: Report }): ReactNode {
+export function SecureBootCard({ report }: { report: Report }): ReactNode {
+  const { secureBoot, entries } = report;
   const loader = secureBoot.find(({ subject }) => subject === 'loader');
   if (!loader) return null;
   const { outcome, signatureValid } = loader;
-  const hasSignedMenu = secureBoot.some(({ menu }) => menu === 'signed');
   const needsEnrolment = secureBoot.some((forecast) => forecast.outcome === 'boots-after-enrolment');
   const { tone, badge } = STANDINGS[worstStanding(secureBoot)];
   const advice = {
-    boots: `The ${hasSignedMenu ? 'signed menu' : 'boot menu'} starts on a PC with Secure Boot on.`,
+    boots: `The ${hasSignedMenu(report) ? 'signed menu' : 'boot menu'} starts on a PC with Secure Boot on.`,
     'boots-after-enrolment': 'A PC with Secure Boot on starts this stick once its key is enrolled there.',
     refused: signatureValid
       ? loader.message
@@ -89,7 +100,7 @@ export function SecureBootCard({ report: { secureBoot, entries } }: { report: Re
         </div>
         <span className={`badge ${tone}`}>{badge}</span>
       </div>
-      {needsEnrolment && <EnrolmentButton hasSignedMenu={hasSignedMenu} />}
+      {needsEnrolment && <EnrolmentButton hasSignedMenu={hasSignedMenu(report)} />}
       <Details summary="The boot menu and each entry">
         <ForecastList forecasts={secureBoot} entries={entries} />
       </Details>

@@ -21,7 +21,7 @@ import { BootList, rowsOf } from './boot-list';
 import { MissingEmulator, useLackOfEmulator } from './boot-test';
 import { CheckList } from './check-list';
 import { EmulatorControls } from './emulator-controls';
-import { HardwareGuide, SecureBootCard } from './hardware-guide';
+import { HardwareGuide, hasSignedMenu, SecureBootCard } from './hardware-guide';
 import { LevelCard } from './level-card';
 import { ReceiptTable } from './receipt-table';
 import { Remedies } from './remedies';
@@ -206,14 +206,14 @@ function verdictOf(report: Report | undefined, run: JobRun | undefined, isUnknow
   return { tone: colour === 'skipped' ? 'info' : colour, text: report.verdict.message };
 }
 
-function factsOf({ label, entries, fingerprint, target }: Report): string {
-  return (
-    [
-      label,
-      entries.length > 0 && counted(entries.length, 'entry', 'entries'),
-      fingerprint && `Its menu shows ${fingerprint}`,
-    ]
-      .filter(Boolean)
-      .join(' · ') || target
-  );
+function factsOf(report: Report): string {
+  const { label, entries, fingerprint, target } = report;
+  // GRUB, which is the menu while Secure Boot is on, shows no fingerprint.
+  const menu = hasSignedMenu(report) ? 'With Secure Boot off, its menu' : 'Its menu';
+  const facts = [
+    label,
+    entries.length > 0 && counted(entries.length, 'entry', 'entries'),
+    fingerprint && `${menu} shows ${fingerprint}`,
+  ];
+  return facts.filter(Boolean).join(' · ') || target;
 }
