@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { Refusal } from '../../../core/base/errors';
+import { coded } from '../../../core/base/finding';
 import { ownKeyPath, saveOwnKey, unsavedOwnKey } from '../../../core/secure-boot/own-key';
 import { loadSigningKey } from '../../../core/secure-boot/signing-key';
 import { scratch } from '../../rigs/scratch';
@@ -36,7 +37,11 @@ describe('key files', () => {
       expect((await loadSigningKey(paths, ask)).certificate.raw).toEqual(raw);
       expect(ask.mock.calls).toEqual([[paths.key]]);
       await expect(loadSigningKey(paths, async () => 'guess')).rejects.toThrow(
-        new Refusal(`The passphrase does not open ${paths.key}. Check it and try again.`),
+        new Refusal(
+          coded('wrong-passphrase', `The passphrase does not open ${paths.key}. Check it and try again.`, {
+            path: paths.key,
+          }),
+        ),
       );
     }
   });

@@ -83,7 +83,11 @@ describe('the front pair', () => {
     ['comes without a GRUB', efiProgram()],
   ])('is refused, with the way out, if the only shim %s', async (cause, grub) => {
     const [problem] = await problemsOf({ entries: [{ id: 'a', iso: vendorIso('a', { ...one, grub }) }] });
-    expect(problem).toEqual({ key: 'secureBoot.signedMenu', message: expect.stringContaining(cause) });
+    expect(problem).toEqual({
+      key: 'secureBoot.signedMenu',
+      code: 'no-signed-pair',
+      message: expect.stringContaining(cause),
+    });
     expect(problem.message).toContain('turn the signed menu off');
   });
 });

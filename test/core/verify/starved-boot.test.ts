@@ -23,7 +23,7 @@ test.each([
   ['does not excuse another panic', [starved, panic('No working init found.')], 'fail'],
 ])('a kernel that misses its timer on a busy computer %s', async (_, outcomes, status) => {
   const run = vi.mocked(emulate).mockReset();
-  for (const outcome of outcomes) run.mockResolvedValueOnce(outcome);
+  for (const outcome of outcomes) run.mockResolvedValueOnce({ booted: outcome, hasRunOutOfTime: false });
   expect((await runBoot({ arch: 'x64' }, { isSkipped: () => false })).status).toBe(status);
   expect(run).toHaveBeenCalledTimes(outcomes.length);
 });
