@@ -17,6 +17,8 @@ export async function flawsOf(app: App, name: string) {
     writeFileSync(join(PICTURES, `${name}.${view}.png`), await app.screenshot());
   };
 
+  // React Aria hides a dialog whose text field has the focus for 600 ms, in case a keyboard comes up on the screen.
+  await app.page.waitForFunction(() => !document.querySelector('.dialog')?.closest('[style*="clip"]'));
   await app.resize(900, 600, 2);
   await note('zoomed', await clipped(app));
   await app.resize(900, 600);
