@@ -1,20 +1,12 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Failure } from '../base/errors';
 import { coded } from '../base/finding';
-import { MiB } from '../base/sizes';
 import { checkRange, type Disk } from './disk';
 import { causeOf } from './host-file';
-
-/** Left alone, the OS would hold gigabytes in its cache and write them all at the final flush. */
-const WRITE_BEHIND_BYTES = 32 * MiB;
-
-/** Writes go on during a slow flush, until they are this far ahead of it. */
-const MAX_AHEAD_BYTES = 256 * MiB;
+import { WriteBehind } from './write-behind';
 
 export class ImageFile implements Disk {
-  private unflushedBytes = 0;
-  private isFlushing = false;
-  private flushing: Promise<void> = Promise.resolve();
+  private readonly behind = new WriteBehind(() => this.explain('written', this.file.datasync().then(this.afterFlush)));
 
   constructor(
     private readonly file: FileHandle,
@@ -39,13 +31,11 @@ export class ImageFile implements Disk {
       done += (await this.explain('written', this.file.write(from, done, from.length - done, offset + done)))
         .bytesWritten;
     }
-    this.unflushedBytes += from.length;
-    if (this.unflushedBytes >= (this.isFlushing ? MAX_AHEAD_BYTES : WRITE_BEHIND_BYTES)) await this.flushBehind();
+    await this.behind.wrote(from.length);
   }
 
-  async flush(): Promise<void> {
-    await this.flushBehind();
-    await this.flushing;
+  flush(): Promise<void> {
+    return this.behind.flush();
   }
 
   async resize(size: number): Promise<void> {
@@ -55,16 +45,6 @@ export class ImageFile implements Disk {
 
   close(): Promise<void> {
     return this.file.close();
-  }
-
-  private async flushBehind(): Promise<void> {
-    await this.flushing;
-    this.unflushedBytes = 0;
-    this.isFlushing = true;
-    this.flushing = this.explain('written', this.file.datasync().then(this.afterFlush)).finally(() => {
-      this.isFlushing = false;
-    });
-    this.flushing.catch(() => {}); // The next flush reports it.
   }
 
   private explain<T>(verb: string, call: Promise<T>): Promise<T> {

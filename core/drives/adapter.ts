@@ -43,6 +43,8 @@ export interface RawDrive {
   read(into: Buffer, offset: number): Promise<number>;
   write(from: Buffer, offset: number): Promise<number>;
   flush(): Promise<void>;
+  /** Whether a flush and a write can be under way at once. */
+  flushesBesideWrites?: boolean;
   /** False once it has been unplugged, or its card taken out. */
   isPresent(): Promise<boolean>;
   /** What to do when the OS denies a request to a drive that it let us open. */

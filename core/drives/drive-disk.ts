@@ -4,6 +4,7 @@ import { coded } from '../base/finding';
 import { formatSize, KiB, MiB, roundDown, roundUp } from '../base/sizes';
 import { isAligned, withAlignedBuffers } from '../disk/aligned-buffer';
 import { checkRange, type Disk, type UsbIdentity } from '../disk/disk';
+import { WriteBehind } from '../disk/write-behind';
 import type { RawDrive } from './adapter';
 import { currentAdapter } from './current-adapter';
 import type { AccessMode, Drive } from './drive';
@@ -28,6 +29,7 @@ export class DriveDisk implements Disk {
   private readonly watchdog: Watchdog;
   private readonly lanes: Promise<unknown>[] = Array(BOUNCE_LANES).fill(Promise.resolve());
   private readonly listening = new AbortController();
+  private readonly behind: WriteBehind | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -39,6 +41,7 @@ export class DriveDisk implements Disk {
     this.sectorSize = drive.sectorSize;
     this.path = drive.path;
     this.watchdog = new Watchdog(drive.path);
+    this.behind = raw.flushesBesideWrites ? new WriteBehind(() => this.flushCache()) : undefined;
   }
 
   async read(into: Buffer, offset: number): Promise<void> {
@@ -57,23 +60,20 @@ export class DriveDisk implements Disk {
     if (this.mode === 'read') throw new Error(`${this.path} is open for reading only.`);
     if (offset % this.sectorSize || from.length % this.sectorSize) throw new Error('A write must be whole sectors.');
     checkRange(this, offset, from.length);
-    if (isAligned(from)) return this.transfer('write', from, offset);
-    await this.bounce(offset, offset + from.length, (part, at) => {
-      from.copy(part, 0, at - offset);
-      return this.transfer('write', part, at);
-    });
+    if (isAligned(from)) {
+      await this.transfer('write', from, offset);
+    } else {
+      await this.bounce(offset, offset + from.length, (part, at) => {
+        from.copy(part, 0, at - offset);
+        return this.transfer('write', part, at);
+      });
+    }
+    await this.behind?.wrote(from.length);
   }
 
   async flush(): Promise<void> {
     if (this.mode === 'read') return;
-    await this.request('while its cache was flushed', async () => {
-      await this.raw.flush().catch((error) => {
-        // A drive without a cache has nothing to flush, and some say so.
-        if (codeOf(error) !== 'ENOTSUP' && codeOf(error) !== 'ENOTTY') throw error;
-      });
-      // With nothing to flush to, a flush can succeed.
-      if (!(await this.raw.isPresent())) throw systemError('ENODEV', 'no such device');
-    });
+    await (this.behind ? this.behind.flush() : this.flushCache());
   }
 
   usbIdentity(): Promise<UsbIdentity | undefined> {
@@ -92,6 +92,17 @@ export class DriveDisk implements Disk {
   close(): Promise<void> {
     this.closing ??= this.watchdog.last(() => this.raw.close()).finally(() => this.listening.abort());
     return this.closing;
+  }
+
+  private flushCache(): Promise<void> {
+    return this.request('while its cache was flushed', async () => {
+      await this.raw.flush().catch((error) => {
+        // A drive without a cache has nothing to flush, and some say so.
+        if (codeOf(error) !== 'ENOTSUP' && codeOf(error) !== 'ENOTTY') throw error;
+      });
+      // With nothing to flush to, a flush can succeed.
+      if (!(await this.raw.isPresent())) throw systemError('ENODEV', 'no such device');
+    });
   }
 
   private bounce(start: number, end: number, move: (part: Buffer, at: number) => Promise<void>): Promise<void> {

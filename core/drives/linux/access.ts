@@ -43,6 +43,7 @@ function rawDrive(system: LinuxSystem, drive: Drive, { handle, release }: Held):
     read: (into, offset) => system.read(handle, into, offset),
     write: (from, offset) => system.write(handle, from, offset),
     flush: () => system.flush(handle),
+    flushesBesideWrites: true,
     isPresent: async () => identityAt(system, drive) === drive.identity,
     close: release,
   };

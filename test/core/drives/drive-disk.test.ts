@@ -74,6 +74,28 @@ test('a flush fails if the drive has gone, and not if it merely has no cache', a
   await expect(open({ flush: failing('ENOTSUP') }).disk.flush()).resolves.toBeUndefined();
 });
 
+describe('a long write', () => {
+  async function write40MiB(changes: object) {
+    const { disk, raw } = open({ write: async (from) => from.length, ...changes });
+    for (let count = 0; count < 40; count++) await disk.write(Buffer.alloc(MiB), 0);
+    return { disk, raw };
+  }
+
+  test.each([
+    [true, 1],
+    [undefined, 0],
+  ])('with flushesBesideWrites %s is flushed %i times on the way', async (flushesBesideWrites, times) => {
+    const { raw } = await write40MiB({ flushesBesideWrites, flush: vi.fn(async () => {}) });
+    expect(raw.flush).toHaveBeenCalledTimes(times);
+  });
+
+  test('fails at its end if a flush on the way did, though the OS tells of that only once', async () => {
+    const flush = vi.fn(async () => {}).mockRejectedValueOnce(systemError('EIO', ''));
+    const { disk } = await write40MiB({ flushesBesideWrites: true, flush });
+    await expect(disk.flush()).rejects.toThrow('/dev/stick reported an I/O error while its cache was flushed.');
+  });
+});
+
 describe('a request that hangs', () => {
   async function hanging() {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
