@@ -42,13 +42,13 @@ const BOOT_CODE = Buffer.of(0xcd, 0x18, 0xf4, 0xeb, 0xfd);
 
 /** In whole MiB. The tree also fits every larger volume. */
 export function smallestFatSize(tree: FatTree, sectorSize: number): number {
-  const sizes = chainSizes(tree, foldersOf(tree));
+  const sizes = chainSizes(tree);
   return smallestFat32(sectorSize, (clusterSize) => clustersFor(sizes, clusterSize));
 }
 
 /** More is used than there is when the tree does not fit. */
 export function fatSpace(tree: FatTree, volume: Geometry): { usedBytes: number; capacityBytes: number } {
-  const sizes = chainSizes(tree, foldersOf(tree));
+  const sizes = chainSizes(tree);
   const { clusterSize, clusterCount } = chooseGeometry(sizes, volume) ?? { clusterSize: volume.sectorSize };
   return { usedBytes: clustersFor(sizes, clusterSize) * clusterSize, capacityBytes: (clusterCount ?? 0) * clusterSize };
 }
@@ -60,8 +60,7 @@ export function fatSpace(tree: FatTree, volume: Geometry): { usedBytes: number; 
  * folders come last so that a stick is busy with files meanwhile.
  */
 export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
-  const folders = foldersOf(tree);
-  const sizes = chainSizes(tree, folders);
+  const sizes = chainSizes(tree);
   const geometry = chooseGeometry(sizes, format);
   if (!geometry || clustersFor(sizes, geometry.clusterSize) > geometry.clusterCount) {
     const needed = formatSize(smallestFatSize(tree, format.sectorSize));
@@ -74,21 +73,22 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
     starts[chain + 1] = (starts[chain] as number) + Math.ceil(size / geometry.clusterSize);
   }
   const firstFree = starts.at(-1) as number;
-  const chainsOfFolders = new Map(
-    folders.map((folder, index) => [folder, folder.parent ? tree.files.length + index : 0]),
-  );
-  const clusterOf = (child: Folder | number): number => {
-    const chain = typeof child === 'number' ? 1 + child : chainsOfFolders.get(child);
-    return starts[chain as number] as number;
-  };
-  const folderExtents = folders.map((folder): Extent => {
-    const size = roundUp(folder.slots * SLOT_BYTES, geometry.clusterSize);
+  const chains = chainsOf(tree);
+  const firstClusters = new Map(chains.map((child, chain) => [child, starts[chain]]));
+  const clusterOf = (child: Folder | number): number => firstClusters.get(child) as number;
+  const extentOf = (child: Folder | number): Extent => {
+    const offset = clusterOffset(geometry, clusterOf(child));
+    if (typeof child === 'number') {
+      const { content, path } = tree.files[child] as VolumeFile;
+      return { offset, content, path };
+    }
+    const size = roundUp(child.slots * SLOT_BYTES, geometry.clusterSize);
     const open: Content['open'] = async () => ({
-      ...sourceOfBytes(encodeFolder(Buffer.alloc(size), folder, tree, format, clusterOf)),
+      ...sourceOfBytes(encodeFolder(Buffer.alloc(size), child, tree, format, clusterOf)),
       close: async () => {},
     });
-    return { offset: clusterOffset(geometry, clusterOf(folder)), content: { name: `${folder.path}/`, size, open } };
-  });
+    return { offset, content: { name: `${child.path}/`, size, open } };
+  };
 
   const bootRecord = bootRecordOf(geometry, format, firstFree);
   const fat = fatContent(starts, geometry);
@@ -101,21 +101,20 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
       { offset, content: fat },
       ...zerosUpTo(offset + geometry.fatSize, offset + fat.size),
     ]),
-    ...folderExtents.slice(0, 1),
-    ...tree.files.map(({ path, content }, file) => ({
-      offset: clusterOffset(geometry, clusterOf(file)),
-      content,
-      path,
-    })),
-    ...folderExtents.slice(1),
+    ...chains.map(extentOf),
   ];
 }
 
-/** In their order on the volume: the root, the files, the other folders. */
-function chainSizes(tree: FatTree, folders: readonly Folder[]): number[] {
-  const ofFolders = folders.map(({ slots }) => slots * SLOT_BYTES);
-  const ofFiles = tree.files.map(({ content }) => content.size);
-  return ofFolders.slice(0, 1).concat(ofFiles, ofFolders.slice(1));
+/** What takes clusters, in its order on the volume: the root, the files by their indexes, the other folders. */
+function chainsOf(tree: FatTree): (Folder | number)[] {
+  const folders = foldersOf(tree);
+  return [...folders.slice(0, 1), ...tree.files.keys(), ...folders.slice(1)];
+}
+
+function chainSizes(tree: FatTree): number[] {
+  return chainsOf(tree).map((child) =>
+    typeof child === 'number' ? (tree.files[child] as VolumeFile).content.size : child.slots * SLOT_BYTES,
+  );
 }
 
 function clustersFor(sizes: readonly number[], clusterSize: number): number {

@@ -21,8 +21,15 @@ export interface Folder {
 }
 
 export function splitPath(path: string): [folder: string, name: string] {
-  const slash = path.lastIndexOf('/');
-  return [path.slice(0, slash), path.slice(slash + 1)];
+  return [parentOf(path), nameOf(path)];
+}
+
+function parentOf(path: string): string {
+  return path.slice(0, path.lastIndexOf('/'));
+}
+
+function nameOf(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
 }
 
 /** Every folder that one of these paths is in, but the root. */
@@ -34,10 +41,6 @@ export function foldersAbove(paths: readonly string[]): string[] {
     }
   }
   return [...folders];
-}
-
-function parentOf(path: string): string {
-  return path.slice(0, path.lastIndexOf('/'));
 }
 
 /** Whether `path` is `folder` or lies in it, under any spelling. */
@@ -54,7 +57,7 @@ export function checkStorable(path: string, size = 0): void {
 function storageProblem(path: string, size: number): string | undefined {
   if (size > MAX_FILE_BYTES) return `It is ${formatSize(size)}, and FAT32 holds only files under 4 GiB.`;
   if (!path.startsWith('/')) return 'A path starts with "/".';
-  return nameProblem(path.slice(path.lastIndexOf('/') + 1));
+  return nameProblem(nameOf(path));
 }
 
 export function tooManyNames(folder: string): Refusal {
@@ -97,8 +100,7 @@ function findFolders(tree: FatTree): Folder[] {
 
   for (const [index, { path, content }] of tree.files.entries()) {
     checkStorable(path, content.size);
-    const slash = path.lastIndexOf('/');
-    add(folderAt(path.slice(0, slash)), index, path.slice(slash + 1));
+    add(folderAt(parentOf(path)), index, nameOf(path));
   }
   for (const path of tree.directories ?? []) if (path !== '/') folderAt(path);
   for (const folder of folders.values()) refuseClashes(folder, tree);
