@@ -193,8 +193,8 @@ export function sbatNote(shims: readonly { from: string; level?: SbatLevel }[]):
   const [highest] = [...shims].sort((a, b) => Number(b.level?.date ?? 0) - Number(a.level?.date ?? 0));
   if (!highest?.level) return [];
   return [
-    'If a PC has Linux installed, update that before you start the PC from this stick. ' +
-      'The PC then refuses outdated boot loaders for good, as it would after booting any recent Linux ISO. ' +
+    'If a PC has Linux installed, update that first, or it may stop booting with Secure Boot on. ' +
+      'Like any recent Linux ISO, this stick makes a PC refuse outdated boot loaders for good. ' +
       `(The shim from ${highest.from} raises its SBAT level to that of ${dayOf(highest.level)}.)`,
   ];
 }
