@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Check } from '../../core/base/check';
+import { hasSignedMenu } from '../../core/base/signed-menu';
 import type { Forecast, Report } from '../../electron/contract';
 import { go } from '../state/store';
 import type { ShownTarget } from '../state/target';
@@ -54,10 +55,6 @@ export function HardwareGuide({
       )}
     </>
   );
-}
-
-export function hasSignedMenu({ secureBoot }: Report): boolean {
-  return secureBoot.some(({ menu }) => menu === 'signed');
 }
 
 const STANDINGS = {

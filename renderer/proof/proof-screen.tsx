@@ -2,6 +2,7 @@ import { Download, Eject, FileSearch, FolderOpen, RefreshCw, SquarePen } from 'l
 import type { ReactNode } from 'react';
 import type { Check } from '../../core/base/check';
 import { type Level, levelOf } from '../../core/base/levels';
+import { hasSignedMenu } from '../../core/base/signed-menu';
 import { colourOf } from '../../core/base/verdict';
 import type { Proof, Report } from '../../electron/contract';
 import { StickActions } from '../drives/stick-actions';
@@ -21,7 +22,7 @@ import { BootList, rowsOf } from './boot-list';
 import { MissingEmulator, useLackOfEmulator } from './boot-test';
 import { CheckList } from './check-list';
 import { EmulatorControls } from './emulator-controls';
-import { HardwareGuide, hasSignedMenu, SecureBootCard } from './hardware-guide';
+import { HardwareGuide, SecureBootCard } from './hardware-guide';
 import { LevelCard } from './level-card';
 import { ReceiptTable } from './receipt-table';
 import { Remedies } from './remedies';

@@ -22,6 +22,7 @@ test('an ISO with a signed shim and GRUB gives a new stick the signed menu, and 
     await app.sees('Boots on a stock PC, with Secure Boot on: "debian"');
     await app.page.getByRole('alertdialog').getByRole('button', { name: 'Write' }).click();
     await app.sees('The signed menu starts on a PC with Secure Boot on.');
+    await app.sees('With Secure Boot off, its menu shows');
     expect(fileOnStick(image, '/EFI/BOOT/BOOTX64.EFI').equals(vendor.shim)).toBe(true);
   });
 });
