@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 import { dependencies } from '../package.json';
+import { renewCodeCache } from './code-cache';
 import { licencesOf } from './licences';
 
 /** Each is spread over many files, and loading those one by one took a quarter of a command's start. */
@@ -18,7 +19,7 @@ const forNode: BuildOptions = {
 };
 
 const PROGRAMS: Record<string, BuildOptions> = {
-  cli: { ...forNode, entryPoints: ['cli/main.ts'] },
+  cli: { ...forNode, entryPoints: ['cli/main.ts', 'cli/program.ts'] },
   core: { ...forNode, entryPoints: ['core/index.ts'] },
   helper: {
     ...forNode,
@@ -42,6 +43,7 @@ async function bundle(name: string, options: BuildOptions): Promise<void> {
   const { metafile } = await build({ ...options, bundle: true, metafile: true, outdir, logLevel: 'warning' });
   const licences = licencesOf(Object.keys(metafile.inputs));
   if (licences) writeFileSync(`${outdir}/LICENCES.txt`, licences);
+  if (name === 'cli') renewCodeCache(outdir);
 }
 
 async function main(wanted: string[]): Promise<void> {

@@ -10,6 +10,7 @@ directories:
 
 files:
   - dist/{cli,electron,renderer,helper}/**
+  - "!dist/cli/*.cache"
   - efi-payload/prebuilt/**
   - assets/**
   - LICENSE
