@@ -46,7 +46,7 @@ const TASKS: Record<string, (args: string[]) => void> = {
 
   'test:slow'(args) {
     prepareRigs('slowTests', 'crossCompiler');
-    vitest('--project', 'slow', '--maxWorkers', '1', ...args);
+    vitest('--project', 'slow', ...args);
   },
 
   bench(args) {

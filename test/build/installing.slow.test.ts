@@ -4,7 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../rigs/cli';
 import { attachLoop } from '../rigs/loop';
-import { pathWith } from '../rigs/npm';
+import { pathWith } from '../rigs/node';
+import { copyOfProject } from '../rigs/project-copy';
 import { scratch } from '../rigs/scratch';
 import { run } from '../rigs/tools';
 
@@ -12,7 +13,7 @@ let tarball: string;
 
 beforeAll(() => {
   const folder = scratch();
-  run('npm', ['pack', '--pack-destination', folder], { cwd: ROOT });
+  run('npm', ['pack', '--pack-destination', folder], { cwd: copyOfProject() });
   tarball = join(folder, readdirSync(folder)[0]);
 });
 
@@ -32,9 +33,9 @@ const GIT_URL = `git+${pathToFileURL(ROOT)}`;
 
 describe.each([
   { from: 'npm pack, with no install scripts', node: '20.20.2', npm: '11.21.3', flags: ['--ignore-scripts'] },
-  { from: 'npm pack', node: '24.23.0', npm: '12.2.3', flags: [] },
+  { from: 'npm pack', node: '24.16.0', npm: '12.2.3', flags: [] },
   // A clone has to be built, which `--ignore-scripts` would prevent.
-  { from: 'the last commit', node: '22.24.0', npm: '11.21.3', flags: [], url: GIT_URL },
+  { from: 'the last commit', node: '22.22.3', npm: '11.21.3', flags: [], url: GIT_URL },
 ])('installed from $from by npm $npm on Node $node', ({ node, npm, flags, url }) => {
   const cwd = scratch({ 'package.json': '{ "private": true }' });
   const inProject = (program, args) => run(program, args, { cwd, env: { PATH: pathWith(node, npm) } });

@@ -1,24 +1,15 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { ROOT } from '../rigs/cli';
-import { scratch } from '../rigs/scratch';
-import { run } from '../rigs/tools';
+import { copyOfProject } from '../rigs/project-copy';
 import { allTables, asPattern, switchOff } from './switches';
 
 // Switches off each check in turn, in a copy of the project, and expects its test to fail.
 
 const execute = promisify(execFile);
-const copy = scratch();
-
-beforeAll(() => {
-  const listed = run('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], { cwd: ROOT });
-  const paths = listed.split('\0').filter((path) => path && path !== 'node_modules' && existsSync(join(ROOT, path)));
-  for (const path of paths) cpSync(join(ROOT, path), join(copy, path));
-  symlinkSync(realpathSync(join(ROOT, 'node_modules')), join(copy, 'node_modules'));
-});
+const copy = copyOfProject();
 
 /** Builds the copy's command, and gives the result of each test that has one of the names. */
 async function runTests(testFile: string, names: string[]) {
