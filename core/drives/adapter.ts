@@ -30,8 +30,8 @@ export interface Claim extends Trace {
 export interface Inventory {
   /** Loop devices and the attached images of macOS are left out, unless they are among `named`. */
   list(named: readonly string[]): Promise<DriveFacts[]>;
-  /** Throws a `Refusal` unless the path names a whole drive. */
-  find(path: string): Promise<DriveFacts>;
+  /** Throws a `Refusal` unless the path names a whole drive. `forGuardsOnly` lets it leave out the volumes' names. */
+  find(path: string, forGuardsOnly?: boolean): Promise<DriveFacts>;
   /** The running system and its swap. */
   systemClaims(): Promise<Claim[]>;
   /** Of a file, or of a folder with all that is mounted inside it. */

@@ -15,12 +15,15 @@ export interface DriveRequest {
   sources: readonly string[];
   allowInternal?: boolean;
   allowLarge?: boolean;
+  /** The drive will not be shown, so no time is spent on naming its volumes. */
+  forGuardsOnly?: boolean;
 }
 
 /** The drive at a path, if it may be used in this way. Otherwise a `Refusal` that says why not. */
 export async function chooseDrive(path: string, choice: DriveRequest, given?: Inventory): Promise<Drive> {
   const inventory = given ?? (await currentAdapter().inventory());
-  const drive = judge(await inventory.find(path), await claimsOf(inventory, choice.sources));
+  const facts = await inventory.find(path, choice.forGuardsOnly);
+  const drive = judge(facts, await claimsOf(inventory, choice.sources));
   if (choice.identity !== undefined) checkIdentity({ path, identity: choice.identity }, drive.identity);
   if (choice.mode === 'read' && drive.size > 0) return drive;
   if (drive.refusal) throw new Refusal(coded('drive-refused', drive.refusal, { path }));

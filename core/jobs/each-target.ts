@@ -135,7 +135,7 @@ async function openIfStillAllowed(
   const looks = await Promise.allSettled(
     planned.map(({ target }) => {
       const { path, drive } = target;
-      return drive && chooseTarget({ path, identity: drive.identity }, purpose);
+      return drive && chooseTarget({ path, identity: drive.identity }, { ...purpose, forGuardsOnly: true });
     }),
   );
   const allowed = planned.filter((_, index) => looks[index]?.status === 'fulfilled');

@@ -5,7 +5,7 @@ import { coded } from '../base/finding';
 import { identityOfFile, isAmong } from '../disk/file-identity';
 import { causeOf } from '../disk/host-file';
 import type { AccessMode, Drive } from '../drives/drive';
-import { chooseDrive } from '../drives/guard';
+import { chooseDrive, type DriveRequest } from '../drives/guard';
 import { isDevicePath } from '../drives/list';
 
 export interface TargetRequest {
@@ -39,6 +39,7 @@ export interface Purpose extends Guards {
   mode: AccessMode;
   /** The files and folders that the job reads, which it must not destroy. */
   sources?: readonly string[];
+  forGuardsOnly?: DriveRequest['forGuardsOnly'];
 }
 
 export async function chooseTargets(requests: readonly TargetRequest[], purpose: Purpose): Promise<Target[]> {
@@ -61,10 +62,10 @@ function identityOfNewFile(path: string): string {
 }
 
 export async function chooseTarget({ path, identity }: TargetRequest, purpose: Purpose): Promise<Target> {
-  const { mode, sources = [], allowInternal, allowLarge } = purpose;
+  const { mode, sources = [], allowInternal, allowLarge, forGuardsOnly } = purpose;
   if (path === '') throw new Refusal('The target is empty. Name a drive or an image file.');
   if (identity === undefined && !isDevicePath(path)) return chooseImage(path, mode, sources);
-  const drive = await chooseDrive(path, { mode, identity, sources: [...sources], allowInternal, allowLarge });
+  const drive = await chooseDrive(path, { mode, identity, sources, allowInternal, allowLarge, forGuardsOnly });
   return { path, drive, exists: true, size: drive.size };
 }
 

@@ -40,7 +40,7 @@ export async function linuxInventory(sysfs = new Sysfs(), tools = linuxTools): P
   const mounts = await withPools(sysfs, readMounts(sysfs), tools);
   const tracer = (): Tracer => new Tracer(sysfs, mounts);
 
-  const describe = async (name: string): Promise<DriveFacts | undefined> => {
+  const describe = async (name: string, forGuardsOnly = false): Promise<DriveFacts | undefined> => {
     const disk = sysfs.describe(name);
     if (!disk) return undefined;
     const stack = builtOn(sysfs, name);
@@ -48,7 +48,7 @@ export async function linuxInventory(sysfs = new Sysfs(), tools = linuxTools): P
     const [holder] = stack.filter((device) => sysfs.diskOf(device) !== name);
     const pool = mounted.find(({ type, devices }) => type === 'zfs' || devices.length > 1);
     const backing = sysfs.backingFile(name);
-    const volumes = await tools.volumes(disk.path).catch(() => []);
+    const volumes = forGuardsOnly ? [] : await tools.volumes(disk.path).catch(() => []);
     return {
       ...disk,
       labels: [...new Set(volumes.flatMap(({ label }) => label || []))],
@@ -65,10 +65,11 @@ export async function linuxInventory(sysfs = new Sysfs(), tools = linuxTools): P
       const loops = named.flatMap((path) => deviceAt(sysfs, path) ?? []).filter((name) => sysfs.backingFile(name));
       const disks = sysfs.names().filter((name) => isWorthListing(sysfs, name));
       const listed = [...disks, ...loops].filter((name) => !isOther(name) && lowerDisks(sysfs, name).length === 0);
-      return (await Promise.all([...new Set(listed)].map(describe))).flatMap((facts) => facts ?? []);
+      const described = await Promise.all([...new Set(listed)].map((name) => describe(name)));
+      return described.flatMap((facts) => facts ?? []);
     },
 
-    async find(path) {
+    async find(path, forGuardsOnly) {
       const node = join(sysfs.root, resolve(path));
       if (!existsSync(node)) throw noSuchDrive(path);
       const name = deviceAt(sysfs, join('/', realpathSync(node).slice(sysfs.root.length)));
@@ -78,7 +79,7 @@ export async function linuxInventory(sysfs = new Sysfs(), tools = linuxTools): P
       if (/^loop\d+$/.test(name) && !sysfs.backingFile(name)) {
         throw new Refusal(`${path} has no file attached. Attach one with losetup, or name the file itself.`);
       }
-      const facts = await describe(name);
+      const facts = await describe(name, forGuardsOnly);
       if (!facts) throw noSuchDrive(path);
       return facts;
     },
