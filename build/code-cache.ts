@@ -11,7 +11,7 @@ export function renewCodeCache(folder: string): void {
   }
 
   const scratch = mkdtempSync(join(tmpdir(), 'bootproof-build-'));
-  const args = ['create', 'assets/example/recipe.json', '--to', join(scratch, 'example.img')];
+  const args = ['create', 'assets/example/recipe.json', '--to', join(scratch, 'example.img'), '--no-verify'];
   const env = { ...process.env, BOOTPROOF_KEEP_CODE: '1' };
   const { status, stderr } = spawnSync(process.execPath, [join(folder, 'main.js'), ...args], { env });
   rmSync(scratch, { recursive: true });

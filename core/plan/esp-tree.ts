@@ -55,8 +55,7 @@ export class EspTree {
         ),
       );
     }
-    const slash = path.lastIndexOf('/');
-    const spelt = this.folderAt(path.slice(0, slash), anySpelling) + path.slice(slash);
+    const spelt = this.inItsFolder(path, anySpelling);
     const name = foldName(spelt);
     const taken = this.filesByName.get(name) ?? this.foldersByName.get(name);
     if (taken) throw clash(spelt, taken.path);
@@ -97,13 +96,20 @@ export class EspTree {
     }
   }
 
+  /** The path with its folder as the stick spells that. Makes the folder if it is new. */
+  private inItsFolder(path: string, anySpelling: boolean): string {
+    const slash = path.lastIndexOf('/');
+    const folder = path.slice(0, slash);
+    const spelt = this.folderAt(folder, anySpelling);
+    return spelt === folder ? path : spelt + path.slice(slash);
+  }
+
   private folderAt(path: string, anySpelling: boolean): string {
     const name = foldName(path);
     const known = this.foldersByName.get(name);
     if (known?.path === path) return path;
 
-    const slash = path.lastIndexOf('/');
-    const spelt = this.folderAt(path.slice(0, slash), anySpelling) + path.slice(slash);
+    const spelt = this.inItsFolder(path, anySpelling);
     if (known && (known.path === spelt || known.anySpelling || anySpelling)) return known.path;
     const taken = known ?? this.filesByName.get(name);
     if (taken) throw clash(spelt, taken.path);

@@ -44,9 +44,11 @@ export function chainedLoaderPath(architecture: Architecture): string {
   return `${OWN_FOLDER}/loader${architecture}.efi`;
 }
 
+const CHAINED_LOADER_PATHS = ARCHITECTURES.map(chainedLoaderPath);
+
 /** Only a stick with a signed menu has such a file. */
 export function isChainedLoaderPath(path: string): boolean {
-  return ARCHITECTURES.some((architecture) => path === chainedLoaderPath(architecture));
+  return CHAINED_LOADER_PATHS.includes(path);
 }
 
 /** Not a file: the `stick:` path by which a recipe names an ISO that has its partition already. */
