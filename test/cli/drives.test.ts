@@ -7,7 +7,7 @@ import { GiB, MiB } from '../../core/base/sizes';
 import { bootproof, bootproofJson, CLI, makeStick, saveRecipe } from '../rigs/cli';
 import { debianFile } from '../rigs/debian';
 import { bytesAt, fsckFindings, partitionsOf } from '../rigs/judges';
-import { attachLoop, emptyImage, mountLoop } from '../rigs/loop';
+import { attachLoop, emptyImage, mountLoop, port } from '../rigs/loop';
 import { scratch } from '../rigs/scratch';
 import { run, sha256 } from '../rigs/tools';
 import { exfatFindings } from '../rigs/used-media';
@@ -228,7 +228,10 @@ test('test-drive --full writes and reads every sector', () => {
 test('drives --watch lists a drive with what it holds, and again when it has gone', async () => {
   const drive = attachLoop(48 * MiB);
   run('mkfs.ext4', ['-q', drive.path]);
-  const child = spawn(process.execPath, [CLI, 'drives', drive.path, '--watch']);
+  // Once a loop device is detached, another test may take its number.
+  const usb = port();
+  usb.plug(drive);
+  const child = spawn(process.execPath, [CLI, 'drives', usb.path, '--watch']);
   let output = '';
   child.stdout.on('data', (text) => (output += text));
   const waitFor = async (done: () => boolean) => {
@@ -238,7 +241,7 @@ test('drives --watch lists a drive with what it holds, and again when it has gon
     await waitFor(() => output.includes(drive.path) && output.endsWith('\n\n'));
     expect(output).toMatch(/Loop device \(drive\.img\) +48 MiB +loop +allowed +an unlabelled volume \(ext4\)/);
     output = '';
-    drive.detach();
+    usb.unplug();
     await waitFor(() => output.endsWith('\n\n'));
     expect(output).not.toContain('drive.img');
   } finally {
