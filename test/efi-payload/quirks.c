@@ -178,6 +178,7 @@ static Status read_key(TextInput *self, InputKey *key) {
 static Status read_held_key(TextInput *self, InputKey *key) {
   self->ReadKeyStroke = read_key;
   self->WaitForKey = real_keyboard.WaitForKey;
+  boot_services->SetTimer = real.SetTimer;
   *key = (InputKey){.UnicodeChar = ' '};
   return EFI_SUCCESS;
 }
@@ -191,11 +192,17 @@ static Status check_event(Event event) {
   return EFI_NOT_READY;
 }
 
+// The loader's wait for a key runs while it reads its config, so on a busy host it could end before the first look.
+static Status set_slow_timer(Event event, TimerDelay type, u64 hundreds_of_ns) {
+  return real.SetTimer(event, type, type == TimerRelative ? hundreds_of_ns << 10 : hundreds_of_ns);
+}
+
 static void hold_key(void) {
   real.CreateEvent(EVT_TIMER, 0, NULL, NULL, &held_key);
   system_table->ConIn->WaitForKey = held_key;
   system_table->ConIn->ReadKeyStroke = read_held_key;
   boot_services->CheckEvent = check_event;
+  boot_services->SetTimer = set_slow_timer;
 }
 
 static Status output_string(TextOutput *self, const char16 *text) {
