@@ -4,6 +4,7 @@ import { formatSize } from '../base/sizes';
 import { worded } from '../base/wording';
 import type { Content, VolumeFile } from '../disk/content';
 import { foldName, MAX_FILE_BYTES, nameProblem } from '../formats/fat/names';
+import { splitPath } from '../formats/fat/tree';
 import { ENTRIES_FOLDER, OWN_FOLDER, PAYLOADS_FOLDER } from '../stick/paths';
 
 export interface EspFile extends VolumeFile {
@@ -98,10 +99,9 @@ export class EspTree {
 
   /** The path with its folder as the stick spells that. Makes the folder if it is new. */
   private inItsFolder(path: string, anySpelling: boolean): string {
-    const slash = path.lastIndexOf('/');
-    const folder = path.slice(0, slash);
+    const [folder, name] = splitPath(path);
     const spelt = this.folderAt(folder, anySpelling);
-    return spelt === folder ? path : spelt + path.slice(slash);
+    return spelt === folder ? path : `${spelt}/${name}`;
   }
 
   private folderAt(path: string, anySpelling: boolean): string {

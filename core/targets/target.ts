@@ -5,7 +5,7 @@ import { coded } from '../base/finding';
 import { identityOfFile, isAmong } from '../disk/file-identity';
 import { causeOf } from '../disk/host-file';
 import type { AccessMode, Drive } from '../drives/drive';
-import { chooseDrive, type DriveRequest } from '../drives/guard';
+import { chooseDrive } from '../drives/guard';
 import { isDevicePath } from '../drives/list';
 
 export interface TargetRequest {
@@ -39,7 +39,8 @@ export interface Purpose extends Guards {
   mode: AccessMode;
   /** The files and folders that the job reads, which it must not destroy. */
   sources?: readonly string[];
-  forGuardsOnly?: DriveRequest['forGuardsOnly'];
+  /** A drive will not be shown, so its volumes need no names. */
+  forGuardsOnly?: boolean;
 }
 
 export async function chooseTargets(requests: readonly TargetRequest[], purpose: Purpose): Promise<Target[]> {

@@ -60,7 +60,8 @@ export function fatSpace(tree: FatTree, volume: Geometry): { usedBytes: number; 
  * folders come last so that a stick is busy with files meanwhile.
  */
 export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
-  const sizes = chainSizes(tree);
+  const chains = chainsOf(tree);
+  const sizes = chainSizes(tree, chains);
   const geometry = chooseGeometry(sizes, format);
   if (!geometry || clustersFor(sizes, geometry.clusterSize) > geometry.clusterCount) {
     const needed = formatSize(smallestFatSize(tree, format.sectorSize));
@@ -73,7 +74,6 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
     starts[chain + 1] = (starts[chain] as number) + Math.ceil(size / geometry.clusterSize);
   }
   const firstFree = starts.at(-1) as number;
-  const chains = chainsOf(tree);
   const firstClusters = new Map(chains.map((child, chain) => [child, starts[chain]]));
   const clusterOf = (child: Folder | number): number => firstClusters.get(child) as number;
   const extentOf = (child: Folder | number): Extent => {
@@ -111,8 +111,8 @@ function chainsOf(tree: FatTree): (Folder | number)[] {
   return [...folders.slice(0, 1), ...tree.files.keys(), ...folders.slice(1)];
 }
 
-function chainSizes(tree: FatTree): number[] {
-  return chainsOf(tree).map((child) =>
+function chainSizes(tree: FatTree, chains = chainsOf(tree)): number[] {
+  return chains.map((child) =>
     typeof child === 'number' ? (tree.files[child] as VolumeFile).content.size : child.slots * SLOT_BYTES,
   );
 }
