@@ -9,7 +9,6 @@ import type { Report } from '../../core/verify/report';
 import { BootDisplay } from '../boot-display';
 import { askPassphrase, resultOfReports } from '../erasing';
 import { collect, withVerboseFlag } from '../flags';
-import { checkOutputFile } from '../output-file';
 import { define, ExitCode } from '../run';
 import { tell } from '../terminal';
 
@@ -48,6 +47,7 @@ export function addVerify(program: Command): void {
     .option('--report <file>', 'save the report: JSON for a name that ends in .json, else one HTML page');
 
   define<VerifyFlags, string[]>(withVerboseFlag(withMachineFlags(command)), async (paths, flags, run) => {
+    const { checkOutputFile } = await import('../output-file');
     if (flags.report !== undefined) await checkOutputFile(flags.report, 'report');
     if (flags.screenshot !== undefined) await checkOutputFile(flags.screenshot, 'screenshot');
     const display = new BootDisplay(run);

@@ -1,4 +1,5 @@
 import { createHash, type Hash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Meter } from '../base/progress';
 import { KiB, MiB, roundDown, roundUp } from '../base/sizes';
 import { withAlignedBuffers } from '../disk/aligned-buffer';
@@ -13,6 +14,9 @@ const CHUNKS = 4;
 /** A gap up to this size is written as zeros: a stick takes one long write far faster than two short ones. */
 const MAX_GAP_BYTES = 128 * KiB;
 
+/** Small files and folders are read without a pause, and only in a pause does one write follow another. */
+const EXTENTS_PER_TURN = 16;
+
 export type Sink = Pick<Disk, 'sectorSize' | 'write'>;
 
 /**
@@ -20,18 +24,26 @@ export type Sink = Pick<Disk, 'sectorSize' | 'write'>;
  * its way to the disk, the next is hashed and the one after it is read. The meter counts content
  * bytes once the disk has taken them. Does not flush.
  *
- * Pass `gaps: 'free'` only when nothing of worth lies between the extents.
+ * Pass `gaps: 'free'` only when nothing of worth lies between the extents. `onHashed` gets the digests
+ * early, while the last chunks are still being written.
  */
 export async function streamExtents(
   disk: Disk,
   extents: Iterable<Extent>,
   meter: Meter,
   gaps: 'free' | 'kept',
+  onHashed?: (digests: Map<string, string>) => void,
 ): Promise<Map<string, string>> {
   const digests = new Map<string, string>();
   const maxGapBytes = gaps === 'free' ? MAX_GAP_BYTES : 0;
   await withChunkWriter(disk, meter, maxGapBytes, async (chunks) => {
-    for (const extent of extents) await copyExtent(extent, chunks, digests);
+    let copied = 0;
+    for (const extent of extents) {
+      await copyExtent(extent, chunks, digests);
+      copied += 1;
+      if (copied % EXTENTS_PER_TURN === 0) await nextTurn();
+    }
+    onHashed?.(digests);
   });
   return digests;
 }

@@ -24,8 +24,11 @@ export async function writeLayout(
   let lists: Extent[] = [];
   await writeInOrder(medium, async () => {
     const digests: Map<string, string>[] = [];
-    for (const extents of body) digests.push(await streamExtents(disk, extents, meter, 'free'));
-    lists = layout.digestLists?.(digests) ?? [];
+    const onHashed = (ofPartition: Map<string, string>): void => {
+      digests.push(ofPartition);
+      if (digests.length === body.length) lists = layout.digestLists?.(digests) ?? [];
+    };
+    for (const extents of body) await streamExtents(disk, extents, meter, 'free', onHashed);
     await streamExtents(disk, lists, () => {}, 'kept');
     return tables;
   });

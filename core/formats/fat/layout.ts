@@ -74,8 +74,7 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
     starts[chain + 1] = (starts[chain] as number) + Math.ceil(size / geometry.clusterSize);
   }
   const firstFree = starts.at(-1) as number;
-  const firstClusters = new Map(chains.map((child, chain) => [child, starts[chain]]));
-  const clusterOf = (child: Folder | number): number => firstClusters.get(child) as number;
+  const clusterOf = (child: Folder | number): number => starts[chainOf(child, tree)] as number;
   const extentOf = (child: Folder | number): Extent => {
     const offset = clusterOffset(geometry, clusterOf(child));
     if (typeof child === 'number') {
@@ -109,6 +108,12 @@ export function layOutFat(tree: FatTree, format: FatFormat): Extent[] {
 function chainsOf(tree: FatTree): (Folder | number)[] {
   const folders = foldersOf(tree);
   return [...folders.slice(0, 1), ...tree.files.keys(), ...folders.slice(1)];
+}
+
+/** The place of a file or folder among `chainsOf`. */
+function chainOf(child: Folder | number, tree: FatTree): number {
+  if (typeof child === 'number') return 1 + child;
+  return child.parent ? tree.files.length + child.index : 0;
 }
 
 function chainSizes(tree: FatTree, chains = chainsOf(tree)): number[] {

@@ -14,6 +14,8 @@ export interface FatTree {
 export interface Folder {
   /** `''` for the root. */
   path: string;
+  /** Its place among `foldersOf`. */
+  index: number;
   parent?: Folder;
   /** Its folders, and the indexes of its files in the tree. */
   children: (Folder | number)[];
@@ -79,7 +81,7 @@ export function foldersOf(tree: FatTree): readonly Folder[] {
 
 function findFolders(tree: FatTree): Folder[] {
   // The root has no dot entries, but a slot for the label.
-  const folders = new Map<string, Folder>([['', { path: '', children: [], slots: 1 }]]);
+  const folders = new Map<string, Folder>([['', { path: '', index: 0, children: [], slots: 1 }]]);
 
   const add = (folder: Folder, child: Folder | number, name: string): void => {
     folder.children.push(child);
@@ -92,7 +94,7 @@ function findFolders(tree: FatTree): Folder[] {
     checkStorable(path);
     const [parentPath, name] = splitPath(path);
     const parent = folderAt(parentPath);
-    const folder: Folder = { path, parent, children: [], slots: DOT_SLOTS };
+    const folder: Folder = { path, index: folders.size, parent, children: [], slots: DOT_SLOTS };
     add(parent, folder, name);
     folders.set(path, folder);
     return folder;

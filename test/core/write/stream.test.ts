@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MiB, roundUp } from '../../../core/base/sizes';
@@ -43,6 +44,30 @@ test('writes three thousand small files as three ascending writes', async () => 
     'free',
   );
   expect(disk.log.map((write) => write !== 'flush' && write.offset)).toEqual([0, 4 * MiB, 8 * MiB]);
+});
+
+test('starts the next write while it is still reading contents that never wait', async () => {
+  const small = contentOfBytes('small', seededBytes(100));
+  let opened = 0;
+  const open = () => {
+    opened += 1;
+    return small.open();
+  };
+  const large = { offset: 0, content: contentOfBytes('large', Buffer.alloc(8 * MiB)) };
+  const many = Array.from({ length: 500 }, (_, index) => ({
+    offset: 8 * MiB + index * 4096,
+    content: { ...small, open },
+  }));
+  const disk = new MemoryDisk(16 * MiB);
+  const openedAtEachWrite: number[] = [];
+  disk.write = async () => {
+    openedAtEachWrite.push(opened);
+    await nextTurn();
+  };
+
+  await streamExtents(disk, [large, ...many], () => {}, 'free');
+  expect(openedAtEachWrite).toHaveLength(3);
+  expect(openedAtEachWrite[1]).toBeLessThan(50);
 });
 
 test('stops at the first write that fails', async () => {
