@@ -3,11 +3,11 @@ import { Refusal } from '../base/errors';
 import type { Task } from '../base/progress';
 import { startPhase } from '../base/progress';
 import { takeOnce } from '../base/take-once';
-import type { Extent } from '../disk/extent';
 import type { StickContents } from '../plan/contents';
 import { checkDownloads, warningsAmong } from '../plan/downloads';
 import { forecastContents } from '../plan/forecast';
 import { type GatherOptions, gatherContents } from '../plan/gather';
+import type { Layout } from '../plan/layout';
 import { makeStamp, type Reproducibility } from '../plan/stamp';
 import { imageGeometryFor, layOutStick } from '../plan/stick-layout';
 import type { LoadedRecipe } from '../recipe/load';
@@ -19,7 +19,7 @@ import { withSourceChecks } from '../verify/source-checks';
 import { reportOf, unverifiedReport, verifyDisk } from '../verify/verify-disk';
 import { faultOfDrive } from '../write/kept';
 import { writeLayout } from '../write/write-layout';
-import { type EraseOptions, eraseEach, type Outcome } from './each-target';
+import { type EraseOptions, eraseEach, type Outcome, type Work } from './each-target';
 
 export interface CreateOptions extends EraseOptions<Report>, Reproducibility, Pick<GatherOptions, 'askPassphrase'> {
   /** An image's size in bytes. Without it an image is as small as is practical. A drive has its own. */
@@ -68,35 +68,37 @@ export async function writeContents(
     plan(geometry, target, index) {
       refuseImageOptionsForDrive(target, options);
       const layout = layOutStick(contents, geometry, makeStamp(options, index));
-      // The layout of many files must leave memory before the read-back fills it.
-      const takeLayout = takeOnce(layout);
-
-      return async (medium, task) => {
-        const marks = await writeLayout(medium, takeLayout(), task);
-        const report = await verifyWritten(medium, marks, task, options);
-        return withSourceChecks(report, downloadChecks);
-      };
+      return writing(takeOnce(layout), downloadChecks, options);
     },
   });
 }
 
-/** `marks` tell the new stick from an older one, which a drive that ignores writes would still hold. */
-async function verifyWritten(
-  { disk, target }: Medium,
-  marks: readonly Extent[],
+/** Kept apart from the contents and the layout: those of many files must leave memory before the read-back fills it. */
+function writing(takeLayout: () => Layout, downloadChecks: readonly Check[], options: CreateOptions): Work<Report> {
+  return async (medium, task) => {
+    const cutShort = await write(medium, takeLayout, task, options);
+    const report = cutShort ?? (await verifyDisk(medium.disk, task));
+    return withSourceChecks(report, downloadChecks);
+  };
+}
+
+/** Returns a report only if no read-back is to follow. */
+async function write(
+  medium: Medium,
+  takeLayout: () => Layout,
   task: Task,
   options: CreateOptions,
-): Promise<Report> {
+): Promise<Report | undefined> {
+  // These tell the new stick from an older one, which a drive that ignores writes would still hold.
+  const marks = await writeLayout(medium, takeLayout(), task);
   if (options.verify === false) return unverifiedReport(task.target);
-  if (target.drive) {
-    const meter = startPhase(task, 'verifying', 0);
-    const fault = await faultOfDrive(disk, marks, meter);
-    if (fault) {
-      const message = `${task.target} ${fault}`;
-      return reportOf(task.target, [{ id: 'drive', status: 'fail', message }]);
-    }
-  }
-  return verifyDisk(disk, task);
+  if (!medium.target.drive) return undefined;
+
+  const meter = startPhase(task, 'verifying', 0);
+  const fault = await faultOfDrive(medium.disk, marks, meter);
+  if (!fault) return undefined;
+  const message = `${task.target} ${fault}`;
+  return reportOf(task.target, [{ id: 'drive', status: 'fail', message }]);
 }
 
 function refuseImageOptionsForDrive({ path, drive }: Target, { size, sectorSize }: CreateOptions): void {

@@ -94,6 +94,16 @@ export async function eraseEach<Result extends { ok: boolean }>(
   await job.agreed?.();
 
   const media = await openIfStillAllowed(planned, purpose, options.signal);
+  return runEach(planned, media, requests, options);
+}
+
+/** It has no hold on the job, so what only the plans needed can leave memory. */
+function runEach<Result extends { ok: boolean }>(
+  planned: readonly PlannedErase<Result>[],
+  media: readonly (PromiseSettledResult<Medium> | undefined)[],
+  requests: readonly TargetRequest[],
+  options: EraseOptions<Result>,
+): Promise<Outcome<Result>[]> {
   return Promise.all(
     planned.map(async (plan, index) => {
       const opened = media[index];

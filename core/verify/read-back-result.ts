@@ -1,5 +1,6 @@
 import type { Check } from '../base/check';
 import type { BootConfig, BootEntry } from '../formats/boot-config/model';
+import type { Manifest } from '../formats/manifest';
 import type { EntryProgram, Forecast } from '../secure-boot/forecast';
 import type { StickRecord } from '../stick/record';
 import type { Stick } from '../stick/stick';
@@ -11,6 +12,7 @@ export interface ReadBack {
   isForeign?: boolean;
   stick?: Stick;
   record?: StickRecord;
+  manifest?: Manifest;
   config?: BootConfig;
   entries: BootEntry[];
   /** The program of each entry whose files can be loaded. */

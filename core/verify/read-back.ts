@@ -56,12 +56,12 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
   await attempt('update', () => checkJournal(stick));
 
   const readings: Reading[] = [];
-  let manifest: Manifest | undefined;
   const planFiles = async (): Promise<Check[]> => {
-    manifest = await stick.read(MANIFEST_PATH, (bytes) => {
+    const manifest = await stick.read(MANIFEST_PATH, (bytes) => {
       found.manifestDigest = sha256(bytes);
       return parseManifest(bytes);
     });
+    found.manifest = manifest;
     const esp = { source: sliceDisk(disk, stick.espPartition), volume: stick.esp };
     // A record that cannot be read fails its own check.
     const record = await stick.record().catch(() => undefined);
@@ -83,9 +83,9 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
   const meter = startPhase(task, 'verifying', sum(wanted.map(({ bytes }) => bytes)));
   for (const reading of wanted) found.checks.push(...(await reading.run(meter)));
 
-  const menuChecks = await bootMenuOf(found.record).read(stick, manifest, found);
+  const menuChecks = await bootMenuOf(found.record).read(stick, found.manifest, found);
   found.checks.push(...menuChecks);
-  const { checks, programs } = await checkEntries(stick, found.entries, manifest);
+  const { checks, programs } = await checkEntries(stick, found.entries, found.manifest);
   found.checks.push(...checks);
   found.programs = programs;
 

@@ -33,6 +33,13 @@ export interface Item {
   aspects: Record<string, string | undefined>;
 }
 
+/** What a read-back has found already. */
+interface Known {
+  manifest?: Manifest;
+  /** False saves a walk through each volume for files that no list names. */
+  hasExtraFiles?: boolean;
+}
+
 /** Files that are made for a partition, and may name its GUID, are small. */
 const MAX_GENERATED_BYTES = 64 * KiB;
 
@@ -42,11 +49,11 @@ const BOOKKEEPING = [RECORD_PATH, MANIFEST_PATH, PARTITION_DIGESTS_PATH, CONTENT
 /**
  * All that a stick holds, by its own lists of digests, so it is true only of a stick that has passed its read-back.
  * GUIDs, sizes, receipts and what the user keeps in a data partition or a store are no part of it.
- * `hasExtraFiles` false saves a walk through each volume for files that no list names.
  */
-export async function* itemsOf(stick: Stick, hasExtraFiles = true): AsyncGenerator<Item> {
+export async function* itemsOf(stick: Stick, known: Known = {}): AsyncGenerator<Item> {
+  const { hasExtraFiles = true } = known;
   const record = await stick.record();
-  const manifest = await stick.manifest();
+  const manifest = known.manifest ?? (await stick.manifest());
   const anonymous = anonymiser(stick, record);
   const config = parseConfig(await stick.configFiles());
   const { timeout, editor, receipts } = config.settings;

@@ -6,10 +6,10 @@ import { contentsDigest } from './contents-id';
 import { itemsOf } from './items';
 
 /** Undefined for a damaged stick, whose lists no longer say what it holds. */
-export async function contentsDigestOf({ stick, checks }: ReadBack): Promise<string | undefined> {
+export async function contentsDigestOf({ stick, manifest, checks }: ReadBack): Promise<string | undefined> {
   if (!stick || worstOf(checks) === 'fail') return undefined;
   const hasExtraFiles = checks.some(({ id, status }) => id.endsWith('files-extra') && status !== 'pass');
-  return unlessDamaged(contentsDigest(itemsOf(stick, hasExtraFiles)));
+  return unlessDamaged(contentsDigest(itemsOf(stick, { manifest, hasExtraFiles })));
 }
 
 /**

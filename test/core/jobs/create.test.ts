@@ -6,31 +6,32 @@ import { createStick } from '../../../core/jobs/create';
 import { factsProgram } from '../../rigs/cli';
 import { scratch } from '../../rigs/scratch';
 
-const layouts = vi.hoisted((): WeakRef<object>[] => []);
+const planned = vi.hoisted((): Record<string, WeakRef<object>> => ({}));
 
 // Not a spy, which would itself keep what it returned.
 vi.mock('../../../core/plan/stick-layout', async (original) => {
   const real = await original<typeof import('../../../core/plan/stick-layout')>();
-  const layOutStick: typeof real.layOutStick = (...given) => {
-    const layout = real.layOutStick(...given);
-    layouts.push(new WeakRef(layout));
+  const layOutStick: typeof real.layOutStick = (contents, ...rest) => {
+    const layout = real.layOutStick(contents, ...rest);
+    planned.contents = new WeakRef(contents);
+    planned.layout = new WeakRef(layout);
     return layout;
   };
   return { ...real, layOutStick };
 });
 
-test('the layout has left memory when the read-back begins', async () => {
+test('the contents and the layout have left memory when the read-back begins', async () => {
   setFlagsFromString('--expose-gc');
   const collectGarbage = runInNewContext('gc');
-  const isHeld = {};
+  const held = {};
   const onProgress = ({ phase }) => {
-    if (phase in isHeld) return;
+    if (phase in held) return;
     collectGarbage();
-    isHeld[phase] = layouts.some((layout) => layout.deref());
+    held[phase] = Object.keys(planned).filter((name) => planned[name].deref());
   };
 
   const baseDir = scratch();
   const recipe = { version: 1 as const, entries: [{ id: 'only', efi: factsProgram() }] };
   await createStick({ recipe, baseDir, name: 'the recipe' }, [{ path: join(baseDir, 'stick.img') }], { onProgress });
-  expect(isHeld).toMatchObject({ writing: true, verifying: false });
+  expect(held).toMatchObject({ writing: ['contents', 'layout'], verifying: [] });
 });
