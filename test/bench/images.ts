@@ -113,8 +113,9 @@ export async function xzBlocks(cwd: string): Promise<Row[]> {
 
 export async function tenTimes(cwd: string): Promise<Row[]> {
   const rows: Row[] = [];
-  const compare = async (work: string, one: string, ten: string, more: Record<string, string> = {}) => {
+  const compare = async (work: string, one: string, ten: string, rounds: number, more: Record<string, string> = {}) => {
     const [small] = await raceCommands([createCommand(cwd, one)], cwd, 3);
+    const [large] = await raceCommands([createCommand(cwd, ten)], cwd, rounds);
     rmSync(join(cwd, 'out.img'));
     const written = await withResources(createCommand(cwd, ten), cwd);
     const read = await withResources(`${BOOTPROOF} verify out.img`, cwd);
@@ -122,13 +123,13 @@ export async function tenTimes(cwd: string): Promise<Row[]> {
     for (const [name, command] of Object.entries(more))
       peaks.push(`${name} ${(await withResources(command, cwd)).peak}`);
     const note = `read-back ${read.seconds.toFixed(1)} s; peak MiB: ${peaks.join(', ')}`;
-    rows.push({ work, beside: 'ourselves, a tenth of it', ours: written.seconds, theirs: small, target: 10, note });
+    rows.push({ work, beside: 'ourselves, a tenth of it', ours: large, theirs: small, target: 10, note });
     run('rm', ['-r', 'out.img', ten], { cwd });
   };
 
   writeManyFiles(join(cwd, 'files-1'), 10_000, 200 * MiB);
   writeManyFiles(join(cwd, 'files-10'), 100_000, 2000 * MiB);
-  await compare('100,000 files, 2 GiB', 'files-1', 'files-10', {
+  await compare('100,000 files, 2 GiB', 'files-1', 'files-10', 3, {
     'both in one': `${BOOTPROOF} create files-10.json --to out.img --yes`,
     update: `${BOOTPROOF} update files-10.json --on out.img --yes`,
   });
@@ -136,6 +137,6 @@ export async function tenTimes(cwd: string): Promise<Row[]> {
   // Ten links to one file, so that the source is in the cache at both sizes.
   writeLargeFile(join(cwd, 'bytes-1'), 2 * GiB);
   await timed('mkdir bytes-10; for n in 0 1 2 3 4 5 6 7 8 9; do ln bytes-1 bytes-10/$n; done', cwd);
-  await compare('20 GiB in ten files', 'bytes-1', 'bytes-10');
+  await compare('20 GiB in ten files', 'bytes-1', 'bytes-10', 1);
   return rows;
 }
