@@ -30,6 +30,13 @@ const itemsOn = (image: string) => readScript(readFromStick(image, SCRIPT)).get(
 const isInFront = (image: string, { shim }) => fileOnStick(image, '/EFI/BOOT/BOOTX64.EFI').equals(shim);
 const problemsOf = async (recipe: object) => (await previewRecipe(signedRecipe(recipe))).problems;
 
+test('a stick without a receipt names the item of its menu that leaves one', async () => {
+  const { image } = await signedStick({ entries: entriesOf({ one: isos.one }) });
+  const { checks } = await verifyStick({ path: image }, { hardware: true });
+  expect(checks.find(({ code }) => code === 'no-receipt').advice).toContain('choose "Leave a receipt"');
+  expect(readFromStick(image, SCRIPT).toString()).toContain("'Leave a receipt'");
+});
+
 describe('the front pair', () => {
   test('is the one that both authorities signed, and hands the other kernel to its own pair, unchanged', async () => {
     const { image, forecast, said, report } = await signedStick({ entries: entriesOf(isos) });
