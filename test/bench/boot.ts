@@ -5,12 +5,15 @@ import { withMachine } from '../rigs/machine';
 import { BOOTPROOF } from './images';
 import { type Row, race, timed } from './measure';
 
+/** Without `-nodefaults` the guest would also have to probe a CD drive, which the boot test's machine lacks. */
+const SAME_MACHINE = ['-cpu', 'max', '-nodefaults', '-device', 'VGA'];
+
 /** The same board, processor, memory and firmware, with the stick as a file and nothing watching but the serial line. */
 function plainQemu(image: string) {
   return () => {
     copyFileSync(image, `${image}.run`);
     const start = performance.now();
-    return withMachine({ disks: [`${image}.run`], memoryMiB: 2048, args: ['-cpu', 'max'] }, async (machine) => {
+    return withMachine({ disks: [`${image}.run`], memoryMiB: 2048, args: SAME_MACHINE }, async (machine) => {
       return ((await machine.timeOf('Root of live is up')) - start) / 1000;
     });
   };
