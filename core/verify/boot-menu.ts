@@ -18,7 +18,7 @@ import { checkSignedMenu } from './signed-menu-checks';
 /** What verifying needs to know of a boot menu. `plan/boot-menu.ts` has the side that makes one. */
 export interface BootMenu {
   /** Checks the menu's programs and config, and fills in what `today` says of the entries. */
-  read(stick: Stick, manifest: Manifest | undefined, today: ReadBack): Promise<Check[]>;
+  read(stick: Stick, today: ReadBack): Promise<Check[]>;
   receiptFiles: ReceiptFile[];
   /** What someone must do to get a receipt. */
   howToLeaveReceipt: string;
@@ -47,16 +47,16 @@ const BOOT_MENUS: Record<MenuForm, BootMenu> = {
       'Boot a real machine from the stick, start its entries, bring the stick back, and verify it again.',
   },
   signed: {
-    async read(stick, manifest, today) {
-      const checks = await readLoaderMenu(stick, manifest, today);
-      return [...checks, ...(await checkSignedMenu(stick, manifest, today))];
+    async read(stick, today) {
+      const checks = await readLoaderMenu(stick, today);
+      return [...checks, ...(await checkSignedMenu(stick, today))];
     },
     receiptFiles: [SIGNED_RECEIPTS, LOADER_RECEIPTS],
     howToLeaveReceipt:
       'Boot a real machine from the stick, choose "Leave a receipt" if the menu offers that, start an entry, and verify the stick again.',
   },
   none: {
-    async read(_stick, _manifest, today) {
+    async read(_stick, today) {
       today.entries = entriesWithoutLoader(today.record ?? {});
       return [];
     },
@@ -70,7 +70,8 @@ export function bootMenuOf(record: StickRecord | undefined): BootMenu {
   return BOOT_MENUS[record ? menuFormOf(record) : 'loader'];
 }
 
-async function readLoaderMenu(stick: Stick, manifest: Manifest | undefined, today: ReadBack): Promise<Check[]> {
+async function readLoaderMenu(stick: Stick, today: ReadBack): Promise<Check[]> {
+  const { manifest } = today;
   const checks: Check[] = [];
   if (manifest) {
     for (const architecture of ARCHITECTURES) {

@@ -83,7 +83,7 @@ export async function readBack(disk: Disk, task: Task, { skipsContents = false }
   const meter = startPhase(task, 'verifying', sum(wanted.map(({ bytes }) => bytes)));
   for (const reading of wanted) found.checks.push(...(await reading.run(meter)));
 
-  const menuChecks = await bootMenuOf(found.record).read(stick, found.manifest, found);
+  const menuChecks = await bootMenuOf(found.record).read(stick, found);
   found.checks.push(...menuChecks);
   const { checks, programs } = await checkEntries(stick, found.entries, found.manifest);
   found.checks.push(...checks);

@@ -29,8 +29,8 @@ const ITEM_FIELDS = {
 const SETTINGS = { default: 'default entry', timeout: 'timeout', editor: 'editor setting' } as const;
 
 /** The signed menu offers just what the loader's config offers. */
-export async function checkSignedMenu(stick: Stick, manifest: Manifest | undefined, today: ReadBack): Promise<Check[]> {
-  const { config } = today;
+export async function checkSignedMenu(stick: Stick, today: ReadBack): Promise<Check[]> {
+  const { config, manifest } = today;
   if (!config || !manifest) {
     return [{ id: ID, status: 'skipped', message: 'The signed menu was not compared with the config.' }];
   }

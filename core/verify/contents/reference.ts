@@ -31,7 +31,8 @@ export async function referenceOfStick(meant: Stick, name: string): Promise<Refe
       if (!today.stick || worstOf(today.checks) === 'fail') {
         return [{ id: AGAINST, status: 'skipped', message: `It is damaged, so it was not compared with ${name}.` }];
       }
-      const findings = await differences(itemsOf(today.stick), wanted, name);
+      const items = itemsOf(today.stick, { manifest: today.manifest });
+      const findings = await differences(items, wanted, name);
       return findingsOr(AGAINST, findings, `It holds just what ${name} does.`);
     },
   };
