@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { CLI, makeStick } from '../rigs/cli';
 import { liveIso } from '../rigs/live-isos';
 import { withMachine } from '../rigs/machine';
-import { type Row, race } from './measure';
+import { type Row, race, timingEnvironment } from './measure';
 
 /** Without `-nodefaults` the guest would also have to probe a CD drive, which the boot test's machine lacks. */
 const SAME_MACHINE = ['-cpu', 'max', '-nodefaults', '-device', 'VGA'];
@@ -26,8 +26,7 @@ function plainQemu(image: string) {
 
 /** The seconds until the command sees the real root. It then watches the system for a time, and must pass it. */
 async function toRealRoot(image: string, cwd: string) {
-  const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
-  const env = { ...inherited, BOOTPROOF_ACCEL: 'tcg' };
+  const env = { ...timingEnvironment(), BOOTPROOF_ACCEL: 'tcg' };
   const args = [CLI, 'verify', image, '--boot', '--screenshot', 'boot.png'];
   const start = performance.now();
   const child = spawn(process.execPath, args, { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] });

@@ -19,12 +19,16 @@ export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
 export const median = (values: number[]) => [...values].sort((a, b) => a - b)[Math.floor(values.length / 2)];
 
+export function timingEnvironment() {
+  // Where this is set, Node parses the certificates at every start, though nothing here uses a network.
+  const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
+  return { ...inherited, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, MTOOLS_SKIP_CHECK: '1' };
+}
+
 /** The seconds that a shell command takes as a whole process, from an idle disk. */
 export async function timed(command: string, cwd: string) {
   run('sync', []);
-  // Where this is set, Node parses the certificates at every start, though nothing here uses a network.
-  const { NODE_EXTRA_CA_CERTS: _, ...inherited } = process.env;
-  const env = { ...inherited, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, MTOOLS_SKIP_CHECK: '1' };
+  const env = timingEnvironment();
   const start = performance.now();
   const child = spawn('bash', ['-eo', 'pipefail', '-c', command], { cwd, env, stdio: ['ignore', 'ignore', 'pipe'] });
   let stderr = '';
