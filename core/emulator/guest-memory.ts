@@ -1,4 +1,4 @@
-import { readFile, rm } from 'node:fs/promises';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { FormatError } from '../base/errors';
 import type { Range } from '../disk/disk';
@@ -27,8 +27,9 @@ export function memoryThroughMonitor(qemu: QemuProcess, folder: string, ram: Ran
       // A new name each time: ext4 writes a file out at once if it was cut to nothing and written again.
       const filename = `memory-${dumps++}`;
       await qemu.ask('pmemsave', { val: physical, size, filename });
-      const bytes = await readFile(join(folder, filename));
-      await rm(join(folder, filename), { force: true });
+      // Not through the thread pool: for dozens of small files, waking its threads takes longer than the reading.
+      const bytes = readFileSync(join(folder, filename));
+      rmSync(join(folder, filename), { force: true });
       if (bytes.length !== size) throw new FormatError("The emulator gave only part of the machine's memory.");
       return bytes;
     },

@@ -24,7 +24,7 @@ export type Watched = BootOutcome & Pick<Boot, 'log' | 'console' | 'receipt'>;
 
 const TICK_MS = 100;
 /** Looks at the kernel take a small share of the time, so that they do not slow the boot that they watch. */
-const PAUSE_PER_LOOK = 10;
+const PAUSE_PER_LOOK = 15;
 const MIN_PAUSE_MS = 300;
 const MAX_PAUSE_MS = 3000;
 
