@@ -28,17 +28,33 @@ interface Window {
   spans: (Range & { file: number })[];
 }
 
-/**
- * The SHA-256 of each file, given as its ranges. Files are visited in the order in which they lie,
- * so ten thousand small ones are read like one large one, and reading runs ahead of hashing.
- */
-export function digestRanges(
+/** The SHA-256 of each file, given as its ranges. */
+export async function digestRanges(
   source: ByteSource,
   files: readonly (readonly Range[])[],
   meter: Meter,
 ): Promise<string[]> {
+  const digests = new Array<string>(files.length);
+  await digestEach(source, files, meter, (file, digest) => {
+    digests[file] = digest;
+  });
+  return digests;
+}
+
+/**
+ * Hands over each file's index and SHA-256, and keeps none. Files are visited in the order in which they lie,
+ * so ten thousand small ones are read like one large one, and reading runs ahead of hashing.
+ */
+export function digestEach(
+  source: ByteSource,
+  files: readonly (readonly Range[])[],
+  meter: Meter,
+  onDigest: (file: number, digest: string) => void,
+): Promise<void> {
   return withAlignedBuffers(WINDOWS_AHEAD, WINDOW_BYTES, async (buffers) => {
-    const digests = new Array<string>(files.length).fill(sha256(new Uint8Array()));
+    for (const [file, ranges] of files.entries()) {
+      if (ranges.every(({ size }) => size === 0)) onDigest(file, sha256(new Uint8Array()));
+    }
     const windows = windowsOver(source, files);
     const reads: { window: Window; buffer: Buffer; done: Promise<void> }[] = [];
     let current: { file: number; hash: Hash } | undefined;
@@ -51,7 +67,7 @@ export function digestRanges(
       reads.push({ window, buffer, done });
     };
     const finishFile = (): void => {
-      if (current) digests[current.file] = current.hash.digest('hex');
+      if (current) onDigest(current.file, current.hash.digest('hex'));
     };
 
     try {
@@ -63,7 +79,7 @@ export function digestRanges(
           const bytes = read.buffer.subarray(offset - read.window.offset, offset - read.window.offset + size);
           hashed += size;
           if (files[file]?.length === 1 && files[file][0]?.size === size) {
-            digests[file] = sha256(bytes);
+            onDigest(file, sha256(bytes));
             continue;
           }
           if (current?.file !== file) {
@@ -79,7 +95,6 @@ export function digestRanges(
       await Promise.allSettled(reads.map(({ done }) => done));
     }
     finishFile();
-    return digests;
   });
 }
 

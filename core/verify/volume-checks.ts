@@ -4,7 +4,7 @@ import type { Meter } from '../base/progress';
 import { formatSize, sum } from '../base/sizes';
 import { wayOutInWords } from '../base/ways-out';
 import { worded } from '../base/wording';
-import { digestRanges } from '../disk/digest';
+import { digestEach } from '../disk/digest';
 import type { ByteSource, Range } from '../disk/disk';
 import { isConfigPath } from '../formats/boot-config/model';
 import { checkFat } from '../formats/fat/check';
@@ -71,14 +71,13 @@ export async function planFileChecks(
   const isKnown = (path: string): boolean => manifest.has(path) || unlisted.includes(path);
 
   async function compare(meter: Meter): Promise<Check[]> {
-    const digests = await digestRanges(source, ranges, meter);
-    for (const [index, path] of paths.entries()) {
-      const digest = digests[index];
-      if (digest !== manifest.get(path)) {
-        const fault = `${worded('does not match the manifest: it ', '')}has changed since it was written.`;
-        fail(path, fault, waysOut(path, isBootVolume));
-      }
-    }
+    const isIntact = paths.map(() => false);
+    await digestEach(source, ranges, meter, (index, digest) => {
+      isIntact[index] = digest === manifest.get(paths[index] as string);
+    });
+    const changed = paths.filter((_, index) => !isIntact[index]);
+    const fault = `${worded('does not match the manifest: it ', '')}has changed since it was written.`;
+    for (const path of changed) fail(path, fault, waysOut(path, isBootVolume));
     const passed = `All ${count(manifest.size, 'file')} (${formatSize(bytes)}) ${worded('match the manifest', 'are as they were written')}.`;
     const extra = await checkExtraFiles(`${id}-extra`, volume, isKnown);
     return [...findingsOr(id, findings, passed), ...extra];
