@@ -27,7 +27,7 @@ const MARKS: Record<Change['kind'], string> = { add: '+', change: '~', remove: '
 
 export function withEditFlags(command: Command): Command {
   // These hold two lists of a stick's files at once, so they trade some speed for a smaller heap.
-  command.hook('preAction', () => setFlagsFromString('--semi-space-growth-factor=1 --heap-growing-percent=8'));
+  command.hook('preAction', () => setFlagsFromString('--heap-growing-percent=8'));
   command
     .option('--dry-run', 'show the changes and write nothing')
     .option('--no-verify', 'do not read the stick back afterwards');

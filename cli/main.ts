@@ -6,8 +6,9 @@ import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 
-// Left alone, V8 lets garbage grow to four times what is in use. This comes first, as compiled code records the flags.
-setFlagsFromString('--heap-growing-percent=20');
+// Left alone, V8 lets garbage grow to four times what is in use, and gives new objects 40 MiB more, which saves us no
+// time. This comes first, as compiled code records the flags.
+setFlagsFromString('--heap-growing-percent=20 --semi-space-growth-factor=1');
 
 const filename = join(__dirname, 'program.js');
 const cache = join(__dirname, `${process.versions.v8}-${process.platform}-${process.arch}.cache`);
