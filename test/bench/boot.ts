@@ -43,7 +43,7 @@ export async function bootTest(cwd: string): Promise<Row[]> {
   const isQuiet = false;
   const iso = liveIso('live-boot', 'live', {}, isQuiet);
   const image = makeStick(cwd, { timeout: 0, entries: [{ id: 'live', iso }] });
-  const [ours, theirs] = await race([() => toRealRoot(image, cwd), plainQemu(image)], 3);
+  const [ours, theirs] = await race([() => toRealRoot(image, cwd), plainQemu(image)]);
   const work = '`verify --boot` of a live ISO: read-back, and boot to its real root';
   return [{ work, beside: 'plain QEMU, to that root', ours, theirs, target: 1.15 }];
 }
