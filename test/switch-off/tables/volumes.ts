@@ -42,7 +42,7 @@ export const tables: SwitchTable[] = [
       { on: "fail(path, 'is missing.'", off: "void (''", test: 'a missing file' },
       { on: 'entry.path !== path', test: 'a name in another case' },
       { on: 'fail(path, `cannot be read.', off: 'void (`', test: 'a file that cannot be read' },
-      { on: 'digest !== manifest.get(path)', test: 'a changed byte' },
+      { on: '!isIntact[index]', test: 'a changed byte' },
       { on: 'isKnown(path) ||', off: 'true ||', test: 'an added file' },
     ],
   },
