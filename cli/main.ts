@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 
-// Left alone, V8 lets garbage grow to four times what is in use, and gives new objects 40 MiB more, which saves us no
-// time. This comes first, as compiled code records the flags.
+// Left alone, V8 lets garbage grow to four times what is in use, and gives new objects up to 40 MiB more, which saves
+// little time. This comes first, as compiled code records the flags.
 setFlagsFromString('--heap-growing-percent=20 --semi-space-growth-factor=1');
 
 const filename = join(__dirname, 'program.js');
